@@ -1,0 +1,133 @@
+"""The mathematics of nested pooled testing: derived, proved and computed to any precision.
+
+The names below are imported on first use, so that a command loads only what it needs.
+
+>>> import symnest
+>>> symnest.optimize("2%").pools
+(27, 9, 3)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from symnest.model.errors import InputError
+    from symnest.model.strategy import Tree
+    from symnest.numeric.counts import Distribution, distribution
+    from symnest.numeric.dispatch import cost, evaluate, optimal_cost, variance
+    from symnest.numeric.evaluation import Evaluation
+    from symnest.numeric.relaxed import ContinuousOptimum, continuous
+    from symnest.numeric.simulation import PoolTest, Simulation, random_infected, simulate, trace
+    from symnest.numeric.thresholds import Transition, Transitions, lambda_, real_pool_threshold, rho, transitions
+    from symnest.paper.referee import verify, verify_all
+    from symnest.paper.tables import Table, table
+    from symnest.proof.conjecture.files import Outcome, check
+    from symnest.proof.conjecture.prover import prove
+    from symnest.proof.decision import decide
+    from symnest.proof.verdict import Verdict
+    from symnest.search.comparison import Comparison, Procedure, compare
+    from symnest.search.diagram import Phase, Phases, phases
+    from symnest.search.optimum import Optimum, optimize
+    from symnest.symbolic.thresholds import lambda_exact, rho_exact, transition_polynomials
+    from symnest.views.derivation import Derivation, derive
+    from symnest.views.plots.lab import plot_comparison, plot_distribution, plot_phases, plot_tree
+    from symnest.views.plots.paper import plot_costs, plot_excess, plot_families, plot_transition
+    from symnest.views.widgets import Explorer, explore
+
+_HOMES = {
+    "model.errors": "InputError",
+    "model.strategy": "Tree",
+    "numeric.counts": "Distribution distribution",
+    "numeric.dispatch": "cost evaluate optimal_cost variance",
+    "numeric.evaluation": "Evaluation",
+    "numeric.relaxed": "ContinuousOptimum continuous",
+    "numeric.simulation": "PoolTest Simulation random_infected simulate trace",
+    "numeric.thresholds": "Transition Transitions lambda_ real_pool_threshold rho transitions",
+    "paper.referee": "verify verify_all",
+    "paper.tables": "Table table",
+    "proof.conjecture.files": "Outcome check",
+    "proof.conjecture.prover": "prove",
+    "proof.decision": "decide",
+    "proof.verdict": "Verdict",
+    "search.comparison": "Comparison Procedure compare",
+    "search.diagram": "Phase Phases phases",
+    "search.optimum": "Optimum optimize",
+    "symbolic.thresholds": "lambda_exact rho_exact transition_polynomials",
+    "views.derivation": "Derivation derive",
+    "views.plots.lab": "plot_comparison plot_distribution plot_phases plot_tree",
+    "views.plots.paper": "plot_costs plot_families plot_transition plot_excess",
+    "views.widgets": "Explorer explore",
+}
+
+__all__ = [
+    "Comparison",
+    "ContinuousOptimum",
+    "Derivation",
+    "Distribution",
+    "Evaluation",
+    "Explorer",
+    "InputError",
+    "Optimum",
+    "Outcome",
+    "Phase",
+    "Phases",
+    "PoolTest",
+    "Procedure",
+    "Simulation",
+    "Table",
+    "Transition",
+    "Transitions",
+    "Tree",
+    "Verdict",
+    "check",
+    "compare",
+    "continuous",
+    "cost",
+    "decide",
+    "derive",
+    "distribution",
+    "evaluate",
+    "explore",
+    "lambda_",
+    "lambda_exact",
+    "optimal_cost",
+    "optimize",
+    "phases",
+    "plot_comparison",
+    "plot_costs",
+    "plot_distribution",
+    "plot_excess",
+    "plot_families",
+    "plot_phases",
+    "plot_transition",
+    "plot_tree",
+    "prove",
+    "random_infected",
+    "real_pool_threshold",
+    "rho",
+    "rho_exact",
+    "simulate",
+    "table",
+    "trace",
+    "transition_polynomials",
+    "transitions",
+    "variance",
+    "verify",
+    "verify_all",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("symbolic", "proof"):
+        return import_module(f"symnest.{name}")
+    for home, names in _HOMES.items():
+        if name in names.split():
+            globals()[name] = getattr(import_module(f"symnest.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'symnest' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "proof", "symbolic"]

@@ -1,0 +1,52 @@
+"""The model as SymPy expressions. Everything else in symnest is derived from these."""
+
+from symnest.symbolic.calculus import (
+    best_depth,
+    critical_equations,
+    gradient,
+    hessian,
+    lambert_equation,
+    lambert_form,
+    linearized_best_depth,
+    linearized_optimum,
+)
+from symnest.symbolic.generating import generating_function
+from symnest.symbolic.mean import accuracy, cost, linearized, stage_tests
+from symnest.symbolic.rivals import (
+    entropy,
+    one_at_a_time_cost,
+    square_array_cost,
+    sterrett_cost,
+    sterrett_generating_function,
+)
+from symnest.symbolic.sizes import Sizes, pool_symbols
+from symnest.symbolic.spread import variance
+from symnest.symbolic.thresholds import lambda_exact, real_pool_threshold_exact, rho_exact, transition_polynomials
+
+__all__ = [
+    "Sizes",
+    "accuracy",
+    "best_depth",
+    "cost",
+    "critical_equations",
+    "entropy",
+    "generating_function",
+    "gradient",
+    "hessian",
+    "lambda_exact",
+    "lambert_equation",
+    "lambert_form",
+    "linearized",
+    "linearized_best_depth",
+    "linearized_optimum",
+    "one_at_a_time_cost",
+    "pool_symbols",
+    "real_pool_threshold_exact",
+    "rho_exact",
+    "square_array_cost",
+    "stage_tests",
+    "sterrett_cost",
+    "sterrett_generating_function",
+    "transition_polynomials",
+    "variance",
+]

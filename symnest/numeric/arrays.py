@@ -1,0 +1,140 @@
+"""Cost, variance and least cost on NumPy arrays. An entry stands for its exact binary value."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache, lru_cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symnest.model.assay import Assay
+from symnest.model.errors import InputError
+from symnest.model.limits import MAX_ARRAY_POOL_EXPONENT
+from symnest.model.reading import read_probability
+from symnest.model.strategy import Pools, Tree, family_member
+from symnest.numeric import kernels, tally
+from symnest.numeric.evaluation import measure
+from symnest.numeric.prevalence import Prevalence
+from symnest.numeric.thresholds import Boundaries
+
+Floats = NDArray[np.float64]
+
+_CHUNK = 1 << 14  # Temporaries of this length stay in the cache.
+_FRESH_START = 12  # Rounds after which a recurrence is restarted, so that its rounding does not pile up.
+_DEEPEST = 640  # 4·3^640 is still a float.
+
+
+def read_array(p: Any) -> Floats:
+    try:
+        values = np.asarray(p)
+    except ValueError as error:
+        raise InputError("The prevalences do not form an array. Give rows of equal length.") from error
+    if values.dtype.kind not in "fiu":
+        flat = [float(Prevalence.read(value)) for value in values.ravel().tolist()]
+        values = np.array(flat).reshape(values.shape)
+    values = values.astype(np.float64, copy=False)
+    if values.size and not (values.min() >= 0 and values.max() <= 1):
+        read_probability(float(values[~((values >= 0) & (values <= 1))][0]))
+    return values
+
+
+def _in_chunks(kernel: Callable[[Floats], Any], p: Floats) -> Floats:
+    flat, result = p.ravel(), np.empty(p.size)
+    with np.errstate(all="ignore"):
+        for start in range(0, flat.size, _CHUNK):
+            result[start : start + _CHUNK] = kernel(flat[start : start + _CHUNK])
+    return result.reshape(p.shape)
+
+
+def _tree(pools: Pools, assay: Assay) -> Tree:
+    if pools and pools[0] > 10**MAX_ARRAY_POOL_EXPONENT:
+        raise InputError(f"Arrays take pools up to 1e{MAX_ARRAY_POOL_EXPONENT}. Pass one prevalence at a time.")
+    assay.require_rounds(len(pools) + 1)
+    return Tree.chain(pools)
+
+
+def _infected(p: Floats) -> Callable[[int], Floats]:
+    log_q = np.log1p(-p)
+    return lambda size: kernels.infected(float(size), log_q, np)
+
+
+def cost(pools: Pools, p: Floats, assay: Assay) -> Floats:
+    tree = _tree(pools, assay)
+
+    def imperfect(chunk: Floats) -> Any:
+        return tally.tally(tree, assay, _infected(chunk), float).tests
+
+    def perfect(chunk: Floats) -> Any:
+        infected, total = _infected(chunk), kernels.stage_cost(1, tree.size)
+        for parent, child in pairwise((*pools, 1)):
+            total += kernels.stage_cost(infected(parent), float(child))
+        return total
+
+    return _in_chunks(perfect if assay.is_perfect else imperfect, p)
+
+
+def variance(pools: Pools, p: Floats, assay: Assay) -> Floats:
+    tree = _tree(pools, assay)
+    smallest = pools[-1] if pools else 1
+
+    def kernel(chunk: Floats) -> Any:
+        # exp(m·log q) would magnify the rounding of log q up to 700 times. pow does not, and the part of
+        # 1 − p that rounding drops is put back as a factor.
+        q = 1 - chunk
+        log_dropped = np.log1p(np.where(q > 0, ((1 - q) - chunk) / q, 0))
+        log_q = np.log1p(-chunk)
+
+        @lru_cache(maxsize=2)
+        def clean(size: int) -> Any:
+            if size > 2**53:
+                return kernels.clean(float(size), log_q, np)
+            return q ** float(size) * kernels.clean(float(size), log_dropped, np)
+
+        result = np.broadcast_to(tally.variance(tree, assay, _infected(chunk), clean, float), q.shape).copy()
+        # Where a factor leaves the floats' range although the variance may not, enclosures take over.
+        depth = -float(smallest) * log_q
+        fragile = (depth > (690 if smallest <= 2**53 else 100)) & (depth < 750 + 2 * np.log(float(tree.size)))
+        for index in np.flatnonzero(fragile | ~np.isfinite(result)):
+            result[index] = float(measure(tree, Prevalence(Fraction(chunk[index])), assay)["variance"].number())
+        return result
+
+    return _in_chunks(kernel, p)
+
+
+@cache
+def _rho(k: int) -> float:
+    return float(Boundaries().rho(k).number())
+
+
+def _least_cost(p: Floats) -> Floats:
+    """The least of the two families, built from the smallest pool up for just the entries that go deeper."""
+    best = np.ones_like(p)
+    where: Any = slice(None)
+    infected, below = p, np.zeros_like(p)
+    for k in range(1, _DEEPEST + 1):
+        child = float(3 ** (k - 1))
+        if k % _FRESH_START == 0:
+            infected = _infected(p)(3 ** (k - 1))
+        four = below + kernels.stage_cost(kernels.infected_quadrupled(infected) + 1 / 4, child)
+        infected = kernels.infected_tripled(infected)
+        below += kernels.stage_cost(infected, child)
+        least = np.minimum(four, below + kernels.stage_cost(1 / 3, child), out=four)
+        best[where] = np.minimum(best[where], least, out=least)
+        deeper = np.flatnonzero(p < _rho(k + 1))
+        if deeper.size == 0:
+            return best
+        if deeper.size < p.size:
+            where = deeper if isinstance(where, slice) else where[deeper]
+            p, infected, below = p[deeper], infected[deeper], below[deeper]
+    for index, value in zip(np.arange(best.size)[where], p, strict=True):
+        exact = Prevalence(Fraction(value))
+        tree = Tree.chain(family_member(Boundaries().phase(exact)))
+        best[index] = float(measure(tree, exact, Assay())["cost"].number())
+    return best
+
+
+def optimal_cost(p: Floats) -> Floats:
+    Prevalence(Fraction(p.min(initial=1))).require_positive()
+    return _in_chunks(_least_cost, p)

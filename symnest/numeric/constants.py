@@ -1,0 +1,50 @@
+"""Arb enclosures of SymPy numbers, such as exp(-5) or a root of a polynomial."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from flint import arb, ctx, fmpq
+
+from symnest.model.errors import InputError, quoted
+from symnest.numeric.roots import polish_root
+
+_CONSTANTS = {"Exp1": arb.const_e, "Pi": arb.pi}
+_FUNCTIONS = {"exp": arb.exp, "log": arb.log, "LambertW": arb.lambertw, "Abs": abs, "floor": arb.floor}
+
+
+def enclose(number: Any, values: Mapping[Any, Any] | None = None) -> arb:
+    """A ball that holds `number` with its symbols at `values`, at the current precision. NaN if it is not real."""
+    if values and number in values:
+        return enclose(values[number])
+    part = partial(enclose, values=values)
+    kind = type(number).__name__
+    if number.is_Rational:
+        return arb(fmpq(int(number.p), int(number.q)))
+    if number.is_Float:
+        from sympy import Rational
+
+        return enclose(Rational(str(number)))
+    if kind in _CONSTANTS:
+        return _CONSTANTS[kind]()
+    if kind == "ComplexRootOf" and number.is_real:
+        return _algebraic(number)
+    if number.is_Add:
+        return sum(map(part, number.args))
+    if number.is_Mul:
+        return math.prod(map(part, number.args))
+    if number.is_Pow:
+        return part(number.base) ** (int(number.exp) if number.exp.is_Integer else part(number.exp))
+    if kind in _FUNCTIONS and len(number.args) == 1:
+        return _FUNCTIONS[kind](part(number.args[0]))
+    raise InputError(f"Cannot evaluate {quoted(number)}. Use real numbers built from powers, exp and log.")
+
+
+def _algebraic(root: Any) -> arb:
+    from sympy import Rational
+
+    width = Rational(1, 2**100)
+    with ctx.workprec(max(ctx.prec, 256)):
+        start = enclose(root.eval_rational(dx=width)) + arb(0, enclose(width))
+    return polish_root([int(c) for c in root.poly.all_coeffs()[::-1]], start)

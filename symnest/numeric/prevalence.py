@@ -1,0 +1,72 @@
+"""An exact prevalence, and the chances that depend on it as enclosures."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, ctx
+
+from symnest.model.errors import InputError, quoted
+from symnest.model.limits import MIN_PROBABILITY_EXPONENT
+from symnest.model.reading import is_sympy, out_of_reach, read_probability
+from symnest.numeric import kernels
+from symnest.numeric.constants import enclose
+from symnest.numeric.real import BallMath, Real, ball, bits_for, shared, sign
+
+_IRRATIONAL_BITS = bits_for(MIN_PROBABILITY_EXPONENT)
+
+
+class Prevalence:
+    """`value` is a Fraction or an irrational SymPy number."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+        if isinstance(value, Fraction):
+            self.real = Real.exact(value)
+        else:
+            self.real = Real(lambda: enclose(value), _IRRATIONAL_BITS)
+        self.detail = self.real.detail
+        self.ball = shared(self.real.enclose)
+        self.log_q = shared(self._log_q)
+        self._infected: dict[tuple[int, int], arb] = {}
+
+    @classmethod
+    def read(cls, value: Any) -> Prevalence:
+        if not is_sympy(value) or value.is_Rational or value.is_Float:
+            return cls(read_probability(value))
+        if value.free_symbols:
+            raise InputError(f"The prevalence {quoted(value)} holds a symbol. Give a number, such as 0.02.")
+        p = cls(value)
+        if sign(p.ball, p.detail) <= 0 or sign(lambda: 1 - p.ball(), p.detail) <= 0:
+            raise InputError(f"The prevalence {quoted(value)} is not between 0 and 1. Give one such as 2%.")
+        if sign(lambda: p.ball() * 10**MIN_PROBABILITY_EXPONENT - 1, p.detail) < 0:
+            raise out_of_reach("prevalence")
+        return p
+
+    def _log_q(self) -> arb:
+        if isinstance(self.value, Fraction) and self.value > 0.5:
+            return ball(1 - self.value).log()
+        return (-self.ball()).log1p()
+
+    def infected(self, size: int) -> arb:
+        """1 − q^size."""
+        key = size, ctx.prec
+        if key not in self._infected:
+            self._infected[key] = arb(size > 0) if self.value == 1 else kernels.infected(size, self.log_q(), BallMath)
+        return self._infected[key]
+
+    def clean(self, size: int) -> arb:
+        """q^size."""
+        return arb(size == 0) if self.value == 1 else kernels.clean(size, self.log_q(), BallMath)
+
+    def log(self) -> float:
+        """log p, which a float holds even where it cannot hold p."""
+        return float(Real(lambda: self.ball().log() - 1, self.detail).number()) + 1
+
+    def require_positive(self) -> None:
+        if self.value == 0:
+            raise InputError("At p = 0 a larger pool is always cheaper, so none is best. Give p > 0.")
+
+    def __float__(self) -> float:
+        return float(self.value if isinstance(self.value, Fraction) else self.real.number())

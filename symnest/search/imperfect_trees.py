@@ -1,0 +1,143 @@
+"""The best tree of up to four rounds for an imperfect assay.
+
+What a sub-pool costs depends on the sizes above it but not on its siblings, so each split is an unbounded
+knapsack. All knapsacks of a round are solved together. To meet a least sensitivity they also count the
+"early" people, who are tested alone in round 3 of 4 and so have one chance less to be missed.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from symnest.model.strategy import Tree
+from symnest.search.constraints import Constraints
+from symnest.search.exact import LINEAR_P, NEAR, Judge
+from symnest.search.imperfect import float_rate, infected_by_size
+
+Forest = tuple[Tree, ...]
+_UNDERFLOW = 1e-280
+
+
+def _near(costs: Any, least: float) -> list[list[int]]:
+    found: list[list[int]] = np.argwhere(costs <= least * NEAR + _UNDERFLOW).tolist()
+    return found
+
+
+class _Knapsacks:
+    """`table[w, e, b]`: in knapsack b, the least cost of sub-pools of 2 or more with w people, e of them early.
+
+    `items[s, e, b]` is the cost of one sub-pool. `subtree(b, s, e)` is that sub-pool, and `place(b, forest)`
+    puts sub-pools under their ancestors, so that the judge can cost them.
+    """
+
+    def __init__(
+        self, items: Any, judge: Judge, subtree: Callable[[int, int, int], Tree], place: Callable[[int, Forest], Tree]
+    ) -> None:
+        self.items, self.judge, self.subtree, self.place = items, judge, subtree, place
+        self.forest = cache(self._forest)
+        self.table = table = np.full(items.shape, np.inf)
+        table[0, 0] = 0
+        levels = items.shape[1]
+        for w in range(2, len(items)):
+            rest, last = table[w - 2 :: -1], items[2 : w + 1]
+            np.minimum.reduce(rest + last[:, :1], axis=0, out=table[w])
+            for early in range(1, min(levels, w + 1)):
+                options = rest[:, : levels - early] + last[:, early : early + 1]
+                np.minimum(table[w, early:], options.min(axis=0), out=table[w, early:])
+
+    def _forest(self, batch: int, w: int, early: int) -> Forest:
+        if w == 0:
+            return ()
+        options = self.table[w::-1, early::-1, batch] + self.items[: w + 1, : early + 1, batch]
+        forests = (
+            (*self.forest(batch, w - size, early - own), self.subtree(batch, size, own))
+            for size, own in _near(options, self.table[w, early, batch])
+        )
+        ordered = (tuple(sorted(forest, key=Tree.sort_key)) for forest in forests)
+        return self.judge.cheapest(ordered, lambda forest: self.place(batch, forest))
+
+
+def _under(sizes: tuple[int, ...], forest: Forest) -> Tree:
+    """Just these sub-pools, below a line of ancestors of these sizes."""
+    tree = Tree(sizes[-1], Tree.of(forest).branches)
+    return _under(sizes[:-1], (tree,)) if len(sizes) > 1 else tree
+
+
+def _with_singles(forest: Forest, singles: int) -> Tree:
+    return Tree.of(forest + (Tree(1),) * singles)
+
+
+class _Search:
+    """Knapsack n of the outer round splits a first pool of n; the inner round has one for each pair (n, s)."""
+
+    def __init__(self, judge: Judge, largest: int, stages: int, count_early: bool) -> None:
+        self.judge, self.stages, self.count_early = judge, stages, count_early
+        assay = judge.assay
+        # A p far below every false-positive rate can stand in for any smaller one.
+        alarms = math.prod(float(assay.rates(index).false_positive) or 1 for index in range(stages))
+        self.infected = infected_by_size(max(float(judge.p), LINEAR_P * alarms), largest)
+        self.sizes = sizes = np.arange(largest + 1)
+        self.first = float_rate(1.0, assay, 0, self.infected)
+        second = float_rate(self.first, assay, 1, self.infected[:, None])  # [s, n]
+        splits = (sizes[:, None] >= 2) & (sizes[:, None] < sizes)
+        below = self._fourth_round(second, splits) if stages == 4 else (sizes[:, None] * second)[:, None]
+        items = np.where(splits[:, None], self.first + below, np.inf)
+        self.outer = _Knapsacks(items, judge, cache(self._subtree), lambda n, forest: _under((n,), forest))
+
+    def _fourth_round(self, second: Any, splits: Any) -> Any:
+        sizes, (s, n) = self.sizes[:, None], np.nonzero(splits)
+        third = float_rate(second[s, n], self.judge.assay, 2, self.infected[:, None])
+        items = np.where((sizes >= 2) & (sizes < s), second[s, n] + sizes * third, np.inf)
+        self.inner = _Knapsacks(
+            items[:, None],
+            self.judge,
+            lambda _, size, __: Tree.individuals(size),
+            lambda batch, forest: _under((int(n[batch]), int(s[batch])), forest),
+        )
+        self.batch = np.zeros(splits.shape, dtype=np.intp)
+        self.batch[s, n] = np.arange(len(s))
+        pooled = self.inner.table[np.maximum(s - sizes, 0), 0, np.arange(len(s))]
+        self.below = np.full((len(sizes),) * 3, np.inf)  # [s, early, n]
+        self.below[s, :, n] = np.where(sizes <= s, sizes * second[s, n] + pooled, np.inf).T
+        return self.below if self.count_early else self.below.min(axis=1, keepdims=True)
+
+    def _subtree(self, n: int, size: int, early: int) -> Tree:
+        if self.stages < 4:
+            return Tree.individuals(size)
+        costs = self.below[size, :, n]
+        counts = [[early]] if self.count_early else _near(costs, costs.min())
+        trees = (_with_singles(self.inner.forest(int(self.batch[size, n]), size - e, 0), e) for (e,) in counts)
+        return self.judge.cheapest(trees, lambda tree: _under((n,), (tree,)))
+
+    def best(self, allowed: Any = True) -> Tree:
+        """`allowed[w, early, n]` admits first pools of n with w people in sub-pools and the rest tested alone."""
+        singles = (self.sizes - self.sizes[:, None])[:, None]
+        costs = (1 + singles * self.first + self.outer.table) / np.maximum(self.sizes, 1)
+        costs = np.where((singles >= 0) & (self.sizes >= 2) & allowed, costs, np.inf)
+        near = _near(costs, min(1, costs.min()))
+        trees = [_with_singles(self.outer.forest(n, w, early), n - w) for w, early, n in near]
+        return self.judge.cheapest(trees + [Tree(1)] * bool(costs.min() * NEAR >= 1), lambda tree: tree)
+
+
+def _sensitive_enough(constraints: Constraints, largest: int, stages: int) -> Any:
+    """The `allowed` array of `_Search.best`, from exact fractions."""
+    levels = largest + 1 if stages == 4 else 1
+    alone, early, last = (constraints.assay.carried(rounds) for rounds in (2, 3, stages))
+    allowed = np.zeros((largest + 1, levels, largest + 1), dtype=bool)
+    for n in range(2, largest + 1):
+        for w in range(n + 1):
+            missing = n * constraints.min_sensitivity - (n - w) * alone - w * last
+            if missing <= 0 or early > last:
+                allowed[w, 0 if missing <= 0 else math.ceil(missing / (early - last)) :, n] = True
+    return allowed
+
+
+def best_imperfect_tree(judge: Judge, constraints: Constraints, largest: int, stages: int) -> Tree:
+    """For 3 or 4 stages. With fewer, every tree is a chain."""
+    if constraints.min_sensitivity <= constraints.assay.carried(stages):
+        return _Search(judge, largest, stages, count_early=False).best()
+    search = _Search(judge, largest, stages, count_early=stages == 4)
+    return search.best(_sensitive_enough(constraints, largest, stages))

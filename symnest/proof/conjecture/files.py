@@ -1,0 +1,55 @@
+"""Certificates on disk: writing one, and running the checker on one."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from symnest.model.errors import InputError, quoted
+from symnest.model.files import write_whole
+from symnest.proof.conjecture import checker
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`status` is "proved" or "rejected"; `reason` says what was shown, or what failed."""
+
+    status: str
+    reason: str
+    certificate: dict[str, Any] | None = field(default=None, repr=False)
+    counterexample: dict[str, Any] | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        found = {"counterexample": self.counterexample} if self.counterexample else {}
+        return {"status": self.status, "reason": self.reason, **found}
+
+
+def certificate_text(certificate: Mapping[str, Any]) -> str:
+    """JSON with one cell to a line."""
+    head = ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in certificate.items() if k != "cases")
+    cases = ",\n".join(
+        f'  {{"b": "{case["b"]}", "cells": [\n' + ",\n".join(f"   {json.dumps(x)}" for x in case["cells"]) + "\n  ]}"
+        for case in certificate["cases"]
+    )
+    return f'{{\n{head},\n "cases": [\n{cases}\n ]\n}}\n'
+
+
+def save(certificate: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
+    write_whole(Path(path), certificate_text(certificate).encode())
+
+
+def check(certificate: str | os.PathLike[str] | dict[str, Any]) -> Outcome:
+    """Check a certificate, given as a file name or as a dict, with the checker that shares no code with the prover."""
+    if not isinstance(certificate, dict | str | os.PathLike):
+        raise InputError(f"Cannot check {quoted(certificate)}. Give a certificate, or the name of its file.")
+    name = "The dict" if isinstance(certificate, dict) else os.fspath(certificate)
+    try:
+        content = certificate if isinstance(certificate, dict) else checker.load(name)
+        cells = checker.check(content)
+    except checker.Malformed as error:
+        raise InputError(f"{name} is not a certificate: {error}. Write one with `symnest prove --out FILE`.") from error
+    except checker.Rejected as error:
+        return Outcome("rejected", str(error))
+    return Outcome("proved", f"{checker.STATEMENT} Checked on {cells} cells.", content)

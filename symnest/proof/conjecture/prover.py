@@ -1,0 +1,71 @@
+"""Builds the certificate for Conjecture 1: identities in SymPy, enclosures in Arb."""
+
+import os
+from fractions import Fraction
+from typing import Any
+
+from flint import ctx
+
+from symnest.model.limits import optional_whole_number, whole_number
+from symnest.numeric.constants import enclose
+from symnest.proof.conjecture import cells
+from symnest.proof.conjecture.files import Outcome, check, save
+from symnest.proof.conjecture.lemmas import lemmas, tail_drift
+from symnest.symbolic.sizes import exact
+from symnest.symbolic.thresholds import transition_roots
+
+_TAIL_START = Fraction(1, 1000)
+_INSERTION_END = Fraction(6, 5)
+_INSERTIONS = {"6": (Fraction(1, 2), Fraction(1)), "7+": (Fraction(3, 7), Fraction(9, 7))}
+_MOST_RATIO = 100
+
+
+def _statement(family: cells.Family) -> str:
+    r = family.ratio
+    second = f" or ({family.top}*{r}^(k-1), {r}^(k-1), ..., {r})" if family.top else ""
+    return (
+        f"For every 0 < p < 1, each optimal nested strategy is no pooling, ({r}^k, ..., {r}){second}, "
+        "and it is unique except at the transition points."
+    )
+
+
+def build_certificate(family: cells.Family) -> dict[str, Any]:
+    """Raises `cells.Unproved` if a case does not close."""
+    ratios = [b for b in range(2, 6) if b != family.ratio]
+    with ctx.workprec(192):
+        cases = {str(b): cells.small_ratio_cells(family, b, _TAIL_START) for b in ratios}
+        cases |= {name: cells.insertion_cells(*rates, _INSERTION_END) for name, rates in _INSERTIONS.items()}
+        x, y = (int((enclose(root) * cells.UNIT).floor().unique_fmpz()) for root in transition_roots()[1:])
+    drifts = {str(b): str(tail_drift(b, exact(_TAIL_START))) for b in ratios}
+    return {
+        "format": "symnest-conjecture-certificate",
+        "version": 1,
+        "statement": _statement(family),
+        "transitions": {"x": x, "y": y},
+        "tail": {"start": str(_TAIL_START), "drift": drifts},
+        "cases": [{"b": name, "cells": found} for name, found in cases.items()],
+    }
+
+
+def prove(out: str | os.PathLike[str] | None = None, *, ratio: int = 3, top: int | None = 4) -> Outcome:
+    """Prove Conjecture 1, have the checker confirm the certificate, and write it to `out` if that is given.
+
+    `ratio` and `top` put another family in its place: (ratio^k, …, ratio) and, unless `top` is None,
+    (top·ratio^(k−1), ratio^(k−1), …, ratio). A false one is rejected with a counterexample.
+
+    >>> prove(ratio=2, top=None).counterexample["pools"]
+    [3]
+    """
+    ratio = whole_number(ratio, "The ratio", least=2, most=_MOST_RATIO)
+    top = optional_whole_number(top, "The top ratio", most=_MOST_RATIO)
+    try:
+        certificate = build_certificate(cells.Family(ratio, top))
+    except cells.Unproved as failure:
+        return Outcome("rejected", str(failure), counterexample=failure.counterexample)
+    for step in lemmas.verify().steps:
+        if step.status != "proved":
+            return Outcome("rejected", f"a step of the note is {step.status}: {step.why}")
+    outcome = check(certificate)
+    if out is not None and outcome.status == "proved":
+        save(certificate, out)
+    return outcome

@@ -1,0 +1,153 @@
+"""Tables 1 to 3, computed afresh from the SymPy model."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from sympy import Expr, Rational, exp, log, sqrt
+
+from symnest.model.assay import PERFECT
+from symnest.model.display import latex_number, latex_table
+from symnest.model.limits import whole_number
+from symnest.model.strategy import Pools, geometric
+from symnest.numeric.prevalence import Prevalence
+from symnest.numeric.real import Real
+from symnest.numeric.results import Rows
+from symnest.paper import printed
+from symnest.paper.cells import Cell, cells_claim
+from symnest.search.exact import Judge
+from symnest.search.imperfect import AllChains, ChainCosts
+from symnest.symbolic import calculus, mean, sizes, spread, thresholds
+
+_INSPECTED_POOL, _INSPECTED_STAGES = 100, 6
+_LEAST_INSPECTED_P = Rational(6, 1000)
+
+
+def inspection(p: Expr) -> Pools:
+    """§3.5: the cheapest of all chains of up to 5 pools of up to 100. A repeated size only adds tests."""
+    prevalence = Prevalence.read(p)
+    costs = ChainCosts(AllChains(_INSPECTED_POOL, _INSPECTED_STAGES), float(prevalence), PERFECT)
+    return costs.best(Judge(prevalence, PERFECT))
+
+
+def threes(p: Expr) -> Pools:
+    return geometric(3, int(calculus.best_depth(3, p)))
+
+
+def _row_1(key: str) -> tuple[Any, ...]:
+    p = Rational(key)
+    pools = inspection(p) if p >= _LEAST_INSPECTED_P else threes(p)
+    cost, sd = mean.cost(pools, sizes.p), sqrt(spread.variance(pools, sizes.p)) / pools[0]
+    return p, pools, len(pools), cost, sd, -log(-log(1 - p) / log(3)) / log(3)
+
+
+def _row_2(key: str) -> tuple[Any, ...]:
+    p, rate = sizes.p, exp(-int(key))
+    pools, (depth, least) = threes(rate), calculus.linearized_best_depth(rate)
+    k, linear, cost = len(pools), mean.linearized(pools, p), mean.cost(pools, p)
+    return (
+        int(key),
+        rate,
+        int(depth),
+        k,
+        least,
+        linear,
+        cost,
+        linear - cost,
+        3 ** (k + 1) * log(1 - p) ** 2 + 3 * k * p**2,
+    )
+
+
+def _row_3(key: str) -> tuple[Any, ...]:
+    return int(key), thresholds.lambda_exact(int(key)), thresholds.rho_exact(int(key))
+
+
+# For each table: its text, how a row is computed from its first cell, and each column's name and LaTeX.
+_TABLES: dict[int, tuple[str, Callable[[str], tuple[Any, ...]], dict[str, str]]] = {
+    1: (
+        printed.TABLE_1,
+        _row_1,
+        {"p": "p", "pools": "m", "k": "k", "cost": "D", "sd": r"\sigma", "depth": r"-\log_3(-\log_3 q)"},
+    ),
+    2: (
+        printed.TABLE_2,
+        _row_2,
+        {
+            "u": "u",
+            "p": "p",
+            "k_sharp": r"k^\sharp",
+            "k_3": "k_3",
+            "least_linearized": r"L^\sharp",
+            "linearized": "L_{k_3}",
+            "cost": "D_{k_3}",
+            "difference": "L_{k_3} - D_{k_3}",
+            "bound": r"\text{bound (44)}",
+        },
+    ),
+    3: (printed.TABLE_3, _row_3, {"k": "k", "lambda": r"\lambda_k", "rho": r"\rho_k"}),
+}
+
+
+def _cells(number: int) -> Iterator[dict[str, Cell]]:
+    lines, compute, columns = _TABLES[number]
+    for line in lines.strip().splitlines():
+        shown = line.split()
+        values = compute(shown[0])
+        # p is put in last: with q as a fraction, SymPy would multiply out q^59049.
+        at = {sizes.p: values[list(columns).index("p")]} if "p" in columns else {}
+        row = zip(columns, shown, values, strict=True)
+        yield {name: Cell.of(f"{name} at {next(iter(columns))} {shown[0]}", text, x, at) for name, text, x in row}
+
+
+def _flat(number: int) -> list[Cell]:
+    return [cell for row in _cells(number) for cell in row.values()]
+
+
+class Table(Rows[dict[str, Any]]):
+    """Each row is a dict by column. `errata` lists the cells that the paper prints wrongly."""
+
+    def __init__(self, number: int, digits: int | None) -> None:
+        self._keep_digits(digits)
+        self.number, self._cells = number, list(_cells(number))
+        self._values = [{name: cell.value for name, cell in row.items()} for row in self._cells]
+        rows = [{k: self._number(x) if isinstance(x, Real) else x for k, x in row.items()} for row in self._values]
+        super().__init__(rows, digits)
+
+    @property
+    def errata(self) -> list[dict[str, str]]:
+        wrong = (cell for row in self._cells for cell in row.values() if not cell.agrees)
+        return [{"cell": cell.name, "printed": cell.printed, "correct": cell.correct} for cell in wrong]
+
+    def _fields(self) -> dict[str, Any]:
+        return {"rows": self._values, "errata": self.errata}
+
+    def _texts(self) -> list[list[str]]:
+        cells = (row.values() for row in self._cells)
+        return [[self._shown(x.value) if isinstance(x.value, Real) else x.correct for x in row] for row in cells]
+
+    def _repr_latex_(self) -> str:
+        rows = ([latex_number(text) for text in row] for row in self._texts())
+        return latex_table(rows, header=list(_TABLES[self.number][2].values()))
+
+
+def table(number: int, *, digits: int | None = None) -> Table:
+    """The paper's Table 1, 2 or 3, recomputed.
+
+    >>> table(1)[3]["pools"]
+    (12, 3)
+    """
+    return Table(whole_number(number, "The table's number", most=len(_TABLES)), digits)
+
+
+table_1 = cells_claim("table-1", "Every cell of Table 1, the optimal strategies by inspection.", lambda: _flat(1))
+table_2 = cells_claim(
+    "table-2",
+    "Every cell of Table 2, the cost against the linearized cost.",
+    lambda: _flat(2),
+    "At u = 12 the printed L is that of k = 10, not of k_3 = 11, and the difference inherits the error.",
+)
+table_3 = cells_claim(
+    "table-3",
+    "Every cell of Table 3, the transition points.",
+    lambda: _flat(3),
+    "The printed ρ_1 is the threshold for real pool sizes; the entries for λ_k have more digits than are right.",
+)

@@ -1,0 +1,100 @@
+"""plot."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Argument, Option
+
+import symnest
+from symnest.cli.options import MaxPool, MaxStages, Se, Sp
+from symnest.model.errors import InputError
+from symnest.model.files import write_whole
+
+Name = Literal["figure-1", "figure-2", "figure-3", "phases", "excess", "tree", "distribution", "comparison"]
+_OPTIONS = {
+    "phases": ("from", "to", "max-pool", "max-stages", "se", "sp"),
+    "tree": ("pools", "p", "seed"),
+    "distribution": ("pools", "p", "se", "sp"),
+    "comparison": ("p",),
+}
+
+
+def plot(
+    name: Annotated[
+        Name,
+        Argument(
+            metavar="NAME", help="figure-1, figure-2, figure-3, phases, excess, tree, distribution or comparison."
+        ),
+    ],
+    out: Annotated[Path, Option(metavar="FILE", help="A name that ends in .png, .svg or .pdf.")],
+    p: Annotated[
+        str | None, Option("--p", metavar="P", help="For tree, distribution and comparison; by default 2%.")
+    ] = None,
+    pools: Annotated[
+        str | None, Option(metavar="SIZES", help="For tree and distribution; by default the best.")
+    ] = None,
+    seed: Annotated[int | None, Option(metavar="S", help="For the run on the tree; by default 3.")] = None,
+    start: Annotated[str | None, Option("--from", metavar="P", help="For phases.")] = None,
+    end: Annotated[str | None, Option("--to", metavar="P", help="For phases.")] = None,
+    max_pool: MaxPool = None,
+    max_stages: MaxStages = None,
+    se: Se = None,
+    sp: Sp = None,
+) -> None:
+    """Draw a figure."""
+    given = {
+        "p": p,
+        "pools": pools,
+        "seed": seed,
+        "from": start,
+        "to": end,
+        "max-pool": max_pool,
+        "max-stages": max_stages,
+        "se": se,
+        "sp": sp,
+    }
+    for option, value in given.items():
+        if value is not None and option not in _OPTIONS.get(name, ()):
+            raise InputError(f"--{option} does not apply to the figure {name}. Leave it out.")
+    import matplotlib
+
+    from symnest.views.plots import canvas
+
+    ending = canvas.format_of(out)
+    matplotlib.use("agg")
+    from matplotlib import pyplot
+
+    rate = "2%" if p is None else p
+
+    def sizes() -> Any:
+        return symnest.optimize(rate).pools if pools is None else pools
+
+    def figure_3() -> Any:
+        _, (left, right) = pyplot.subplots(
+            1, 2, figsize=(2 * canvas.SIZE[0] * 0.8, canvas.SIZE[1]), layout="constrained"
+        )
+        symnest.plot_transition(ax=left)
+        return symnest.plot_transition("0.00043", "0.00053", right)
+
+    draw: dict[str, Callable[[], Any]] = {
+        "figure-1": symnest.plot_costs,
+        "figure-2": symnest.plot_families,
+        "figure-3": figure_3,
+        "excess": symnest.plot_excess,
+        "phases": lambda: symnest.plot_phases(
+            symnest.phases(start, end or 1, max_pool=max_pool, max_stages=max_stages, se=se, sp=sp)
+        ),
+        "tree": lambda: symnest.plot_tree(
+            sizes(), symnest.random_infected(sizes(), rate, seed=3 if seed is None else seed)
+        ),
+        "distribution": lambda: symnest.plot_distribution(symnest.distribution(sizes(), rate, se=se, sp=sp)),
+        "comparison": lambda: symnest.plot_comparison(symnest.compare(rate)),
+    }
+    figure = draw[name]().figure
+    write_whole(out, canvas.rendered(figure, ending))
+    pyplot.close(figure)
+    print(f"Wrote {out}.")
+
+
+COMMANDS = (plot,)

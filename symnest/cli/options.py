@@ -1,0 +1,33 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from symnest.model.errors import InputError
+
+Words = Annotated[list[str], Argument(metavar="P", help="The prevalence: 0.02, 2%, 1/50 or 1 in 50.")]
+PoolSizes = Annotated[str, Argument(metavar="POOLS", help="Pool sizes, largest first, such as 27,9,3.")]
+MaxPool = Annotated[int | None, Option(metavar="N", help="The largest pool allowed.")]
+MaxStages = Annotated[int | None, Option(metavar="S", help="The most rounds allowed, the individual one included.")]
+Se = Annotated[
+    list[str] | None, Option("--se", metavar="X", help="The test's sensitivity; repeat it for one per round.")
+]
+Sp = Annotated[
+    list[str] | None, Option("--sp", metavar="X", help="The test's specificity; repeat it for one per round.")
+]
+MinSensitivity = Annotated[str | None, Option(metavar="X", help="The least sensitivity of the whole procedure.")]
+Digits = Annotated[int | None, Option(metavar="N", help="Significant digits: 7 by default, 15 with --json.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+
+
+def without_options(words: list[str]) -> list[str]:
+    for word in words:
+        if word.startswith("--"):
+            raise InputError(f"There is no option {word[:40]}. The command's --help lists them.")
+    return words
+
+
+def prevalence(words: list[str]) -> str:
+    """The words joined, so that `1 in 50` needs no quotes."""
+    return " ".join(without_options(words))

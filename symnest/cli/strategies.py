@@ -1,0 +1,134 @@
+"""optimize, cost, phases and compare."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+from typer import Option
+
+import symnest
+from symnest.cli.options import Digits, Json, MaxPool, MaxStages, MinSensitivity, PoolSizes, Se, Sp, Words, prevalence
+from symnest.cli.output import rounds, say, scaled, show_json, show_table, text_digits
+from symnest.model.display import trimmed
+from symnest.model.strategy import describe
+
+_LABELS = {
+    "p": "prevalence",
+    "pools": "pools",
+    "tree": "pools",
+    "stages": "rounds",
+    "cost": "tests per person",
+    "sd": "σ",
+    "linearized": "linearized cost",
+    "sensitivity": "sensitivity",
+    "specificity": "specificity",
+    "ppv": "PPV",
+    "npv": "NPV",
+    "basis": "basis",
+}
+_MISSES = "With a sensitivity below 1, pools at high p save tests only by missing infections; see --min-sensitivity."
+
+
+def _show(result: symnest.Evaluation, digits: int | None) -> dict[str, Any]:
+    fields = result.as_json(text_digits(digits))
+    shown = fields | {"p": trimmed(fields["p"]), "tree" if "tree" in fields else "pools": result.description}
+    show_table((_LABELS[name], "undefined" if x is None else x) for name, x in shown.items() if name in _LABELS)
+    sentence = (
+        f"Every 1,000 people need about {scaled(result.cost, 1000)} tests on average, in {rounds(result.stages)}."
+    )
+    if result.stages == 1:
+        sentence = "Test each person alone: 1,000 people need 1,000 tests, in one round."
+    if "sensitivity" in fields:
+        sentence += f" Of 1,000 infected people, about {scaled(1 - result.sensitivity, 1000)} are missed."
+    say(sentence)
+    return fields
+
+
+def optimize(
+    p: Words,
+    max_pool: MaxPool = None,
+    max_stages: MaxStages = None,
+    se: Se = None,
+    sp: Sp = None,
+    min_sensitivity: MinSensitivity = None,
+    splits: Annotated[str, Option(metavar="equal|any", help="With any, sub-pools may differ in size.")] = "equal",
+    exhaustive: Annotated[bool, Option("--exhaustive", help="Search even where the theorem would answer.")] = False,
+    digits: Digits = None,
+    json: Json = False,
+) -> None:
+    """Find the pool sizes that need the fewest tests."""
+    limits: dict[str, Any] = {"max_pool": max_pool, "max_stages": max_stages, "min_sensitivity": min_sensitivity}
+    best = symnest.optimize(prevalence(p), **limits, se=se, sp=sp, splits=splits, exhaustive=exhaustive, digits=digits)
+    if json:
+        return show_json(best.as_json())
+    fields = _show(best, digits)
+    if splits == "any":
+        equal = f"the best equal splits, {best.equal_splits.description}, which cost {fields['equal_splits']['cost']}"
+        say(
+            f"That saves {scaled(best.saving, 100)}% over {equal}."
+            if best.saving
+            else "Unequal splits save nothing here."
+        )
+    if best.by_stages:
+        say("The best strategy for each number of rounds:")
+        rows = zip(best.by_stages, fields["by_stages"], strict=True)
+        show_table(
+            ((row.stages, row.description, figures["cost"], figures["sensitivity"]) for row, figures in rows),
+            header=("rounds", "pools", "tests per person", "sensitivity"),
+        )
+
+
+def cost(pools: PoolSizes, p: Words, se: Se = None, sp: Sp = None, digits: Digits = None, json: Json = False) -> None:
+    """Show the cost and spread of given pool sizes."""
+    result = symnest.evaluate(pools, prevalence(p), se=se, sp=sp, digits=digits)
+    if json:
+        return show_json(result.as_json())
+    _show(result, digits)
+
+
+def phases(
+    start: Annotated[
+        str | None, Option("--from", metavar="P", help="By default 0 with a pool limit up to 1,000, else 0.0001.")
+    ] = None,
+    end: Annotated[str, Option("--to", metavar="P", help="The highest prevalence.")] = "1",
+    max_pool: MaxPool = None,
+    max_stages: MaxStages = None,
+    se: Se = None,
+    sp: Sp = None,
+    min_sensitivity: MinSensitivity = None,
+    digits: Digits = None,
+    json: Json = False,
+) -> None:
+    """List the range of prevalence on which each strategy is best."""
+    limits: dict[str, Any] = {"max_pool": max_pool, "max_stages": max_stages, "min_sensitivity": min_sensitivity}
+    result = symnest.phases(start, end, **limits, se=se, sp=sp, digits=digits)
+    if json:
+        return show_json(result.as_json())
+    rows = result.as_json(text_digits(digits))["phases"]
+    extra = [name for name in ("sensitivity",) if name in rows[0]]
+
+    def cells(row: dict[str, Any]) -> list[Any]:
+        low, high, *accuracy = (trimmed(row[name]) for name in ("from", "to", *extra))
+        return [low, high, describe(tuple(row["pools"])), len(row["pools"]) + 1, *accuracy]
+
+    show_table(map(cells, rows), header=("from p", "to p", "pools", "rounds", *extra))
+    say("Find the row of your prevalence. At a boundary the two strategies cost the same.", _MISSES * bool(se))
+
+
+def compare(p: Words, digits: Digits = None, json: Json = False) -> None:
+    """Compare nested pools with other procedures."""
+    result = symnest.compare(prevalence(p), digits=digits)
+    if json:
+        return show_json(result.as_json())
+    rows = result.as_json(text_digits(digits))["procedures"]
+    show_table(
+        ((row["name"], row["cost"], row["rounds"] or "-", row["design"]) for row in rows),
+        header=("procedure", "tests per person", "rounds", "design"),
+    )
+    say(
+        "Each is at its best size, with a perfect assay; rounds are the most it can take. Sobel and Groll's waits for "
+        "every result before the next test. Finucan's sizes are not whole, so that design cannot be run as it stands."
+    )
+
+
+COMMANDS = (optimize, cost, phases, compare)

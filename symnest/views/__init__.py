@@ -1,0 +1,3 @@
+"""Derivations, reports, figures and widgets. Internal: use the names in `symnest`."""
+
+__all__: list[str] = []

@@ -1,0 +1,152 @@
+"""Figures for choosing and running a protocol."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from symnest.model.limits import MAX_DRAWN_POOL, whole_number
+from symnest.model.strategy import Pools, Tree, describe, read_pools
+from symnest.numeric.counts import Distribution
+from symnest.search.comparison import Comparison
+from symnest.search.diagram import Phases
+from symnest.views.plots.canvas import BLACK, BLUE, COLOURS, COST, GREY, SIZE, SKY, VERMILION, axes, prevalence_axis
+
+_MOST_BARS = 24
+_LOOKS: dict[str, dict[str, Any]] = {
+    "positive": {"marker": "o", "color": VERMILION},
+    "negative": {"marker": "s", "color": BLUE, "markerfacecolor": "white"},
+    "not tested": {"marker": ".", "color": GREY},
+}
+
+
+def _short(pools: Pools) -> str:
+    return describe(pools).removesuffix(" testing") if len(pools) < 5 else f"({pools[0]}, {pools[1]}, …, {pools[-1]})"
+
+
+def plot_phases(phases: Phases, ax: Axes | None = None) -> Axes:
+    """A bar for each strategy over the prevalences at which it is optimal; past 24 phases, a staircase."""
+    left = float(phases[0].start) or float(phases[0].end) / 5
+    spans = [(max(float(phase.start), left), float(phase.end)) for phase in phases]
+    if len(phases) > _MOST_BARS:
+        ax = axes(ax)
+        sizes = [float(phase.pools[0]) if phase.pools else 1 for phase in phases]
+        ax.stairs(sizes, [left, *(high for _, high in spans)], baseline=None, color=BLUE)
+        ax.set(yscale="log", ylabel="best first pool")
+    else:
+        ax = axes(ax, height=max(SIZE[1], 0.8 + 0.21 * len(phases)))
+        for row, (phase, (low, high)) in enumerate(zip(phases, spans, strict=True)):
+            ax.barh(row, high - low, left=low, color=COLOURS[len(phase.pools) % len(COLOURS)], height=0.7)
+            on_right = low * high < left * spans[-1][1]
+            ax.annotate(
+                f"{100 * float(phase.start):.4g}–{100 * high:.4g}%",
+                (high if on_right else low, row),
+                (4 if on_right else -4, 0),
+                textcoords="offset points",
+                ha="left" if on_right else "right",
+                va="center",
+                fontsize="small",
+            )
+        ax.set_yticks(range(len(phases)), [_short(phase.pools) for phase in phases])
+        ax.set(ylabel="best pools")
+    ax.set(xlim=(left, spans[-1][1]))
+    prevalence_axis(ax)
+    return ax
+
+
+def plot_tree(strategy: Any, infected: Iterable[int] | None = None, ax: Axes | None = None) -> Axes:
+    """Pool sizes or a `Tree`, drawn round by round. With `infected`, people numbered from 0, it shows that run."""
+    tree = strategy.checked() if isinstance(strategy, Tree) else Tree.chain(read_pools(strategy))
+    whole_number(tree.size, "The first pool of a drawing", most=MAX_DRAWN_POOL)
+    ill = {
+        whole_number(x, "A person's number", least=0, most=tree.size - 1)
+        for x in (() if infected is None else infected)
+    }
+    ax, tests = axes(ax, height=2.9), 0
+    size = min(7, 200 / tree.size)
+    stack = [(tree, 0, 1, True)]
+    while stack:
+        pool, start, depth, tested = stack.pop()
+        positive, x = (
+            infected is None or not ill.isdisjoint(range(start, start + pool.size)),
+            start + (pool.size - 1) / 2,
+        )
+        look = _LOOKS["not tested" if not tested else "positive" if positive else "negative"]
+        ax.plot(
+            x,
+            depth,
+            markersize=size if pool.size < 3 else 7,
+            **look if infected is not None else {"marker": "o", "color": BLUE},
+        )
+        if pool.size > 1 and pool.size * 18 > tree.size:
+            ax.annotate(str(pool.size), (x, depth), (5, 2), textcoords="offset points", fontsize="small")
+        tests += tested
+        for child in (child for child, count in pool.branches for _ in range(count)):
+            colour = BLACK if tested and positive else "#CCCCCC"
+            ax.plot([x, start + (child.size - 1) / 2], [depth, depth + 1], color=colour, lw=0.7, zorder=1)
+            stack.append((child, start, depth + 1, tested and positive))
+            start += child.size
+    ax.set(xlabel="person", ylabel="round", yticks=range(1, tree.stages + 1), ylim=(tree.stages + 0.3, 0.6))
+    ax.locator_params(axis="x", integer=True)
+    if infected is not None:
+        ax.set_title(f"tests: {tests}", loc="left", fontsize="medium")
+        marks = [Line2D([], [], linestyle="", **look) for look in _LOOKS.values()]
+        ax.legend(
+            marks,
+            list(_LOOKS),
+            frameon=False,
+            ncols=3,
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            borderaxespad=0,
+            handletextpad=0,
+            columnspacing=0.6,
+        )
+    return ax
+
+
+def plot_distribution(distribution: Distribution, ax: Axes | None = None) -> Axes:
+    """The probability of each number of tests per first pool, up to its 99.9% quantile."""
+    ax, last = axes(ax), max(distribution.quantile("99.9%"), 2)
+    shown = {tests: float(chance) for tests, chance in distribution.pmf.items() if tests <= last}
+    ax.bar(list(shown), list(shown.values()), width=max(0.8, last / 150), color=BLUE)
+    ax.axvline(
+        float(distribution.mean), color=BLACK, linestyle="--", lw=1, label=f"mean {float(distribution.mean):.3g}"
+    )
+    ax.axvline(
+        distribution.quantile("95%"),
+        color=VERMILION,
+        linestyle=":",
+        label=f"95% quantile {distribution.quantile('95%')}",
+    )
+    ax.set(xlabel=f"tests for one first pool of {_short(distribution.pools)}", ylabel="probability")
+    ax.locator_params(axis="x", integer=True)
+    ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0)
+    return ax
+
+
+def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """Each procedure's cost, with the rounds that it can take beside it."""
+    ax = axes(ax)
+    *procedures, bound = comparison
+    rows = [*sorted(procedures, key=lambda row: -row.cost), bound]
+    colours = [GREY if row is bound else BLUE if row.name == "optimal nested" else SKY for row in rows]
+    bars = ax.barh([row.name for row in rows], [float(row.cost) for row in rows], color=colours)
+    rounds = [
+        f", {row.rounds} round{'s' * (row.rounds > 1)}" if row.rounds else ", one by one" * (row is not bound)
+        for row in rows
+    ]
+    ax.bar_label(
+        bars,
+        [f"{float(row.cost):.3g}{text}" for row, text in zip(rows, rounds, strict=True)],
+        padding=3,
+        fontsize="small",
+    )
+    ax.set(
+        xlabel=f"{COST} at $p$ = {100 * comparison.p:.4g}%",
+        xlim=(0, 1.55 * float(rows[0].cost)),
+        xticks=[0, 0.25, 0.5, 0.75, 1],
+    )
+    ax.invert_yaxis()
+    return ax

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from symnest.search.optimum import Optimum, optimize
     from symnest.symbolic.thresholds import lambda_exact, rho_exact, transition_polynomials
     from symnest.views.derivation import Derivation, derive
+    from symnest.views.exercises import Feedback, exercise
     from symnest.views.plots.lab import plot_comparison, plot_distribution, plot_phases, plot_tree
     from symnest.views.plots.paper import plot_costs, plot_excess, plot_families, plot_transition
     from symnest.views.widgets import Explorer, explore
@@ -56,6 +57,7 @@ _HOMES = {
     "search.optimum": "Optimum optimize",
     "symbolic.thresholds": "lambda_exact rho_exact transition_polynomials",
     "views.derivation": "Derivation derive",
+    "views.exercises": "Feedback exercise",
     "views.plots.lab": "plot_comparison plot_distribution plot_phases plot_tree",
     "views.plots.paper": "plot_costs plot_families plot_transition plot_excess",
     "views.widgets": "Explorer explore",
@@ -68,6 +70,7 @@ __all__ = [
     "Distribution",
     "Evaluation",
     "Explorer",
+    "Feedback",
     "InputError",
     "Optimum",
     "Outcome",
@@ -89,6 +92,7 @@ __all__ = [
     "derive",
     "distribution",
     "evaluate",
+    "exercise",
     "explore",
     "lambda_",
     "lambda_exact",

@@ -75,7 +75,7 @@ def plot(
             1, 2, figsize=(2 * canvas.SIZE[0] * 0.8, canvas.SIZE[1]), layout="constrained"
         )
         symnest.plot_transition(ax=left)
-        return symnest.plot_transition("0.00043", "0.00053", right)
+        return symnest.plot_transition("0.0003", "0.00054", right)
 
     draw: dict[str, Callable[[], Any]] = {
         "figure-1": symnest.plot_costs,

@@ -31,10 +31,12 @@ def holds(relation: Any, given: Ranges = (), *, why: str) -> Step:
 
 
 def nonnegative(expression: Expr, given: Ranges = (), *, why: str) -> Step:
+    """The expression is at least 0 on whole ranges."""
     return holds(sympy.Ge(expression, 0, evaluate=False), given, why=why)
 
 
 def positive(expression: Expr, given: Ranges = (), *, why: str) -> Step:
+    """The expression is above 0 on whole ranges."""
     return holds(sympy.Gt(expression, 0, evaluate=False), given, why=why)
 
 
@@ -76,7 +78,7 @@ def _instances(relation: Any, box: Box) -> Iterator[tuple[Any, Point]]:
         wholes = {x: sympy.Integer(size) for x in symbols}
         if not all(ranges.get(x, assumed_range(x)).holds(value) for x, value in wholes.items()):
             continue
-        sides = [side.xreplace(wholes).doit() for side in relation.args]
+        sides = [_written_out(side.xreplace(wholes)) for side in relation.args]
         entries = {node: Symbol(str(node), **node.assumptions0) for side in sides for node in side.atoms(Indexed)}
         instance = sympy.Eq(*(side.xreplace(entries) for side in sides), evaluate=False)
         point = dict(wholes)
@@ -85,6 +87,21 @@ def _instances(relation: Any, box: Box) -> Iterator[tuple[Any, Point]]:
             centre, low, _ = landmarks(item.opened(), 2)
             point[x] = centre + (low - centre) * Rational(size, n + 4)
         yield instance, point
+
+
+def _written_out(expression: Expr) -> Expr:
+    """Sums with whole limits, term by term. SymPy's `doit` would look for closed forms."""
+    if not expression.has(sympy.Sum):
+        return expression
+    if not isinstance(expression, sympy.Sum):
+        return expression.func(*map(_written_out, expression.args))
+    *inner, (index, low, high) = expression.limits
+    if not (low.is_Integer and high.is_Integer and abs(high - low) < 100):
+        return expression
+    summand = sympy.Sum(expression.function, *inner) if inner else expression.function
+    # As in SymPy, a sum that runs backward counts negatively.
+    side, indices = (1, range(low, high + 1)) if low <= high else (-1, range(high + 1, low))
+    return side * sympy.Add(*(_written_out(summand.subs(index, n)) for n in indices))
 
 
 def _fails(relation: Any, point: Point) -> bool:

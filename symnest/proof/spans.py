@@ -73,7 +73,7 @@ def _log(a: Span) -> Span:
 
 def span_of(expression: Expr, known: Mapping[Expr, Span]) -> Span:
     """Holds the expression's value wherever it is defined. `known` has the variables' spans."""
-    spans = dict(known)
+    spans: dict[Expr, Span] = {**known}
 
     def visit(node: Expr) -> Span:
         if node not in spans:

@@ -1,6 +1,7 @@
 """Derivatives of the cost and of its linearization in the pool sizes, and where they vanish."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import mpmath
@@ -103,10 +104,22 @@ def lambert_equation(k: int, p: Expr) -> Eq:
     return Eq(x[0], value, evaluate=False)
 
 
+_RATIO, _RATE, _DEPTH, _T = sympy.symbols("mu p k t", cls=Dummy, positive=True)
+
+
+@cache
+def _best_ratio_and_value() -> tuple[Expr, Expr]:
+    """The inner critical-point equations make all ratios equal, and the first one fixes that ratio."""
+    first, second = pool_symbols(2)
+    slope = mean.linearized([first, second], _RATE).diff(first)
+    (rate,) = solve(slope.subs({first: _RATIO**_DEPTH, second: _RATIO ** (_DEPTH - 1)}), _RATE)
+    ratio = _RATE ** (-1 / sympy.expand(-sympy.expand_log(log(rate)) / log(_RATIO)))
+    least = _RATIO**-_DEPTH + _DEPTH * mean.linearized_stage(_RATIO, sympy.S.One, rate)
+    return ratio, sympy.powsimp(sympy.factor(sympy.powsimp(least))).subs(_RATIO, ratio)
+
+
 def linearized_optimum(k: Any, p: Expr) -> tuple[Sizes, Expr]:
     """Lemma 6: the sizes that minimize L_k, and its least value. k may be a symbol.
-
-    The inner critical-point equations make all ratios equal, and the first one fixes that ratio.
 
     >>> from sympy.abc import p
     >>> sizes, least = linearized_optimum(2, p)
@@ -114,15 +127,16 @@ def linearized_optimum(k: Any, p: Expr) -> tuple[Sizes, Expr]:
     (p**(-2/3), 3*p**(2/3))
     """
     k = k if isinstance(k, Expr) and k.free_symbols else sympy.Integer(whole_number(k, "k"))
-    ratio, rate, depth = sympy.symbols("mu p k", cls=Dummy, positive=True)
-    first, second = pool_symbols(2)
-    slope = mean.linearized([first, second], rate).diff(first)
-    (best,) = solve(slope.subs({first: ratio**depth, second: ratio ** (depth - 1)}), rate)
-    ratio_value = rate ** (-1 / sympy.expand(-sympy.expand_log(log(best)) / log(ratio)))
-    least = ratio**-depth + depth * mean.linearized_stage(ratio, sympy.S.One, best)
-    least = sympy.powsimp(sympy.factor(sympy.powsimp(least))).subs(ratio, ratio_value)
-    values = {depth: k, rate: exact(p)}
-    return Sizes(k, lambda j: (ratio_value ** (k - j + 1)).subs(values)), least.subs(values)
+    (ratio, least), values = _best_ratio_and_value(), {_DEPTH: k, _RATE: exact(p)}
+    return Sizes(k, lambda j: (ratio ** (k - j + 1)).subs(values)), least.subs(values)
+
+
+@cache
+def _best_depth_and_value() -> tuple[Expr, Expr]:
+    """In _T = log(1/p)."""
+    least = linearized_optimum(_DEPTH, exp(-_T))[1]
+    (best,) = solve(least.diff(_DEPTH), _DEPTH)
+    return best, sympy.expand(least.subs(_DEPTH, best))
 
 
 def linearized_best_depth(p: Expr) -> tuple[Expr, Expr]:
@@ -132,33 +146,33 @@ def linearized_best_depth(p: Expr) -> tuple[Expr, Expr]:
     >>> linearized_best_depth(p)
     (-log(p) - 1, -E*p*log(p))
     """
-    depth, u = sympy.symbols("k u", cls=Dummy, positive=True)
-    least = linearized_optimum(depth, exp(-u))[1]
-    (best,) = solve(least.diff(depth), depth)
-    back = {u: -log(exact(p))}
-    return best.subs(back), sympy.expand(least.subs(depth, best)).subs(back)
+    depth, least = (value.subs(_T, -log(exact(p))) for value in _best_depth_and_value())
+    return depth, least
+
+
+@cache
+def _break_even_depth() -> Expr:
+    """In _T = log(1/q): one more round pays while the new first pool is below the size at which the costs tie."""
+    top = Dummy(positive=True)
+    gain = mean.cost([top, top / _RATIO], 1 - exp(-_T)) - mean.cost([top / _RATIO], 1 - exp(-_T))
+    (size,) = solve(gain, top)
+    return (log(size * _T) - log(_T)) / log(_RATIO)
 
 
 def best_depth(ratio: Expr, p: Expr) -> Expr:
     """k_μ(p) of (62): the best k among (μ^k, …, μ). A value below 1 means that no pooling is best.
 
-    One more round pays while the new first pool is smaller than the size at which the costs are equal.
-
-    >>> best_depth(3, Rational(1, 50))
+    >>> best_depth(3, 0.02)
     3
     """
-    mu, top, t = sympy.symbols("mu n t", cls=Dummy, positive=True)
-    gain = mean.cost([top, top / mu], 1 - exp(-t)) - mean.cost([top / mu], 1 - exp(-t))
-    (break_even,) = solve(gain, top)
-    depth = (log(break_even * t) - log(t)) / log(mu)
     ratio, p = exact(ratio), exact(p)
     if ratio.free_symbols or p.free_symbols:
-        return floor(depth.xreplace({mu: ratio, t: -log(1 - p)}))
+        return floor(_break_even_depth().xreplace({_RATIO: ratio, _T: -log(1 - p)}))
     # SymPy's own evalf takes log(1 − tiny) for 0, so numbers go through mpmath.
     with mpmath.workdps(_FLOOR_DIGITS):
         base, rate = (mpmath.mpf(x.evalf(_FLOOR_DIGITS)) if x.is_real else mpmath.nan for x in (ratio, p))
         if not (base > 1 and 0 < rate < 1):
             raise InputError("k_μ(p) needs a ratio above 1 and 0 < p < 1.")
-        value = sympy.lambdify([mu, t], depth, "mpmath")(base, -mpmath.log1p(-rate))
+        value = sympy.lambdify([_RATIO, _T], _break_even_depth(), "mpmath")(base, -mpmath.log1p(-rate))
         # A value this close to a whole number is one: there two depths tie.
         return sympy.Integer(mpmath.floor(value + mpmath.mpf(10) ** (100 - _FLOOR_DIGITS)))

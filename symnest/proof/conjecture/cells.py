@@ -108,7 +108,14 @@ def small_ratio_cells(family: Family, b: int, start: Fraction) -> list[dict[str,
             raise Unproved("a strategy outside the family beats every member", _counterexample(outsider, best, t))
         return Concave.cost(best), {"pools": list(best)}
 
-    return list(cover(left, lambda t: rival(t)[1], start, NO_POOLING / (b if b == family.top else 1), 3 * start))
+    end = NO_POOLING / (b if b == family.top else 1)
+    try:
+        return list(cover(left, lambda t: rival(t)[1], start, end, 3 * start))
+    except Unproved:
+        # Halving may close in on a failure from its good side. A scan finds a plain one, at the largest p.
+        while (end := end * Fraction(99, 100)) > start:
+            left(end.limit_denominator(10**6))
+        raise
 
 
 def _counterexample(outsider: Pools, best: Pools, t: Fraction) -> dict[str, Any]:

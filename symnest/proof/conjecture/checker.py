@@ -21,7 +21,7 @@ STATEMENT = (
     "For every 0 < p < 1, each optimal nested strategy is no pooling, (3^k, ..., 3) or "
     "(4*3^(k-1), 3^(k-1), ..., 3), and it is unique except at the transition points."
 )
-MAX_BYTES, MAX_CELLS = 200_000, 2000
+MAX_BYTES, MAX_CELLS = 200_000, 500
 
 RATIO, TOP = 3, 4  # The family: no pooling and (TOP), under any number of further splits by RATIO.
 NO_POOLING = Fraction(2, 5)  # From this t on, c(t) = 1.
@@ -96,6 +96,12 @@ def field(record: Any, name: str, kind: type) -> Any:
     return record[name]
 
 
+def only(record: Any, *names: str) -> None:
+    """So that an accepted file holds nothing that was not checked."""
+    if isinstance(record, dict) and not set(record) <= set(names):
+        raise Malformed(f"it has a field other than {', '.join(names)} where those belong")
+
+
 def rational(record: Any, name: str) -> Fraction:
     text = field(record, name, str)
     if not re.fullmatch(r"-?[0-9]{1,15}(/[1-9][0-9]{0,14})?", text):
@@ -134,6 +140,7 @@ def slack(name: str, cell: Any, start: Fraction, end: Fraction) -> Fraction:
 
 def check_case(name: str, cells: list[Any], start: Fraction, end: Fraction, margin_until: Fraction) -> None:
     for cell in cells:
+        only(cell, "from", "to", "slack", *(["pools"] if name not in ("6", "7+") else []))
         low, high = rational(cell, "from"), rational(cell, "to")
         where = f"b = {name}, cell from {low} to {high}"
         require(low == start and low < high <= end, f"{where}: the cells must go on from {start} up to {end}")
@@ -147,6 +154,8 @@ def check_case(name: str, cells: list[Any], start: Fraction, end: Fraction, marg
 
 def check_tail(tail: Any) -> Fraction:
     """For t below the start, S_b(t) >= S_b(3t) - t. Returns the start."""
+    only(tail, "start", "drift")
+    only(field(tail, "drift", dict), *map(str, SMALL_RATIOS))
     start = rational(tail, "start")
     require(Fraction(1, 10**6) <= start <= Fraction(1, 30), "the tail must start between 1/1000000 and 1/30")
     # At s = b*t the pools (9, 3), of cost below 1/9 + 6s, beat both no pooling and (4).
@@ -168,6 +177,7 @@ def check_transitions(roots: Any) -> None:
     def gap(pools: list[int], q: Fraction) -> Fraction:
         return cost(pools, q) - cost([TOP], q)
 
+    only(roots, "x", "y")
     x, y = (Fraction(field(roots, name, int), UNIT) for name in ("x", "y"))
     step = Fraction(1, UNIT)
     require(Fraction(3, 4) < x < y < 1, "the roots must lie in order between 3/4 and 1")
@@ -184,6 +194,7 @@ def check(certificate: Any) -> int:
         raise Malformed(f'its "format" is not {FORMAT!r}')
     if type(certificate.get("version")) is not int or certificate["version"] != VERSION:
         raise Malformed(f"its version is unknown; this checker reads version {VERSION}")
+    only(certificate, "format", "version", "statement", "transitions", "tail", "cases")
     require(field(certificate, "statement", str) == STATEMENT, "it is for another statement")
     check_transitions(field(certificate, "transitions", dict))
     start = check_tail(field(certificate, "tail", dict))
@@ -191,6 +202,8 @@ def check(certificate: Any) -> int:
     ranges = {str(b): (start, NO_POOLING / (b if b == TOP else 1), 3 * start) for b in SMALL_RATIOS}
     ranges |= dict.fromkeys(("6", "7+"), (ZERO, INSERTION_END, ZERO))
     cases = field(certificate, "cases", list)
+    for case in cases:
+        only(case, "b", "cells")
     cells = {field(case, "b", str): field(case, "cells", list) for case in cases}
     missing = ", ".join(name for name in ranges if name not in cells)
     require(not missing, f"no case covers b = {missing}")

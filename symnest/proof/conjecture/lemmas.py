@@ -61,12 +61,28 @@ def lemmas() -> Steps:
     yield holds(_taylor(x, 2) <= u(x), {x: (0, oo)}, why="Lemma D: u is above its second Taylor polynomial,")
     yield holds(u(x) <= _taylor(x, 3), {x: (0, oo)}, why="and below its third,")
     yield holds(cost([9, 3], t) <= Rational(1, 9) + 6 * t, {t: (0, oo)}, why="and (9, 3) is cheap for small t.")
+    yield from _one_period_down()
     drift = b**2 - Rational(9, 2) * b + Rational(9, 2) - (9 * b**3 + 27) * t / 6
     yield identity(tail_drift(b, t), drift, why="Lemma D: the drift.")
     gain = exp(-b * t) * (exp(t) - 1) - 1 / (b * (b - 1))
     yield identity(cost([b], t) - cost([b - 1], t), gain, why="Lemma E: shrinking a single pool by one,")
     yield holds(exp(t) - 1 > t, {t: _POSITIVE}, why="and the bound used for it.")
+    yield holds((b + 2) / b <= Rational(9, 7), {b: (7, oo)}, why="Lemma E: the inserted stage for b ≥ 7,")
+    yield holds(b / (b - 1) <= Rational(6, 5), {b: (6, oo)}, why="and where its two cases meet.")
     yield from _order_of_members()
+
+
+def _one_period_down() -> Steps:
+    g_3t, g_3bt = symbols("G_3t G_3bt")
+
+    def f(size: Expr, at: Expr) -> Expr:
+        return u(size * at) / at
+
+    def g(at: Expr, g_at_triple: Expr) -> Expr:
+        return (u(3 * at) + 3 * at * g_at_triple / 3) / at
+
+    change = (f(b, t) + g(b * t, g_3bt) - g(t, g_3t)) - (f(b, 3 * t) + g_3bt - g_3t)
+    yield identity(change, f(b, t) - f(b, 3 * t) + f(3, b * t) - f(3, t), why="Lemma D: S_b(t) − S_b(3t).")
 
 
 def _order_of_members() -> Steps:

@@ -65,9 +65,9 @@ def plot_tree(strategy: Any, infected: Iterable[int] | None = None, ax: Axes | N
     }
     ax, tests = axes(ax, height=2.9), 0
     size = min(7, 200 / tree.size)
-    stack = [(tree, 0, 1, True)]
+    stack = [(tree, 0, 1, True, 0.0)]
     while stack:
-        pool, start, depth, tested = stack.pop()
+        pool, start, depth, tested, parent_x = stack.pop()
         positive, x = (
             infected is None or not ill.isdisjoint(range(start, start + pool.size)),
             start + (pool.size - 1) / 2,
@@ -80,12 +80,14 @@ def plot_tree(strategy: Any, infected: Iterable[int] | None = None, ax: Axes | N
             **look if infected is not None else {"marker": "o", "color": BLUE},
         )
         if pool.size > 1 and pool.size * 18 > tree.size:
-            ax.annotate(str(pool.size), (x, depth), (5, 2), textcoords="offset points", fontsize="small")
+            side = -1 if x < parent_x else 1  # away from the line to the parent
+            place: dict[str, Any] = {"xytext": (4 * side, 3), "ha": "left" if side > 0 else "right"}
+            ax.annotate(str(pool.size), (x, depth), textcoords="offset points", fontsize="small", **place)
         tests += tested
         for child in (child for child, count in pool.branches for _ in range(count)):
             colour = BLACK if tested and positive else "#CCCCCC"
             ax.plot([x, start + (child.size - 1) / 2], [depth, depth + 1], color=colour, lw=0.7, zorder=1)
-            stack.append((child, start, depth + 1, tested and positive))
+            stack.append((child, start, depth + 1, tested and positive, x))
             start += child.size
     ax.set(xlabel="person", ylabel="round", yticks=range(1, tree.stages + 1), ylim=(tree.stages + 0.3, 0.6))
     ax.locator_params(axis="x", integer=True)
@@ -134,12 +136,12 @@ def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Axes:
     colours = [GREY if row is bound else BLUE if row.name == "optimal nested" else SKY for row in rows]
     bars = ax.barh([row.name for row in rows], [float(row.cost) for row in rows], color=colours)
     rounds = [
-        f", {row.rounds} round{'s' * (row.rounds > 1)}" if row.rounds else ", one by one" * (row is not bound)
+        f" ({row.rounds} round{'s' * (row.rounds > 1)})" if row.rounds else " (one by one)" * (row is not bound)
         for row in rows
     ]
     ax.bar_label(
         bars,
-        [f"{float(row.cost):.3g}{text}" for row, text in zip(rows, rounds, strict=True)],
+        [f"{float(row.cost):#.3g}{text}" for row, text in zip(rows, rounds, strict=True)],
         padding=3,
         fontsize="small",
     )

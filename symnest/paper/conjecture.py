@@ -148,3 +148,17 @@ def best_single_pool() -> Steps:
 @best_single_pool.corrected("Pools of 3 are the best single pools for λ_1 ≤ p ≤ 1 − 3^(−1/3).", kind=WRONG_RESULT)
 def _best_single_pool_corrected() -> Steps:
     yield uses(optimal_strategy, "there they are the best of all strategies.")
+
+
+@claim("eq-81", "The least cost is a minimum over k ≥ 1 and nested sizes, where k = 1, m = 1 is no pooling, of cost 1.")
+def eq_81() -> Steps:
+    yield counterexample(
+        Eq(mean.cost([n], p), 1),
+        {n: 1, p: Rational(1, 2)},
+        why="By (19), m = 1 costs 1 + p: each positive is tested twice.",
+    )
+
+
+@eq_81.corrected("Count no pooling as k = 0, of cost 1. Then the minimum is attained for every 0 < p < 1.", kind=SLIP)
+def _eq_81_corrected() -> Steps:
+    yield uses(optimal_strategy)

@@ -1,9 +1,9 @@
 """§1: Dorfman's procedure, and where pooling stops paying."""
 
-from sympy import Abs, E, Le, Rational, exp, limit, log
+from sympy import Abs, E, Interval, Le, Rational, exp, limit, log, oo
 
 from symnest.paper.mean import eq_8, mean_is_right
-from symnest.paper.notation import DIGITS, POSITIVE, WRONG_RESULT, follows, n, s, t
+from symnest.paper.notation import DIGITS, OPEN_UNIT, POSITIVE, WRONG_RESULT, follows, n, s, t
 from symnest.proof import Steps, claim, counterexample, holds, identity, in_words, positive, stated, uses
 from symnest.symbolic import mean, thresholds
 from symnest.symbolic.sizes import p
@@ -60,8 +60,10 @@ def _least_pool_corrected() -> Steps:
 def small_p() -> Steps:
     scaled = limit(mean.cost([s / n], n**2) / n, n, 0)
     yield stated(identity(scaled, s + 1 / s, why="The limit of D(s/√p, p)/√p, for each s > 0."))
-    yield holds(s + 1 / s >= 2, {s: POSITIVE}, why="It is least at s = 1, where it is 2.")
+    for side in (OPEN_UNIT, Interval.open(1, oo)):
+        yield holds(s + 1 / s > 2, {s: side}, why="It is 2 at s = 1, and larger elsewhere.")
     yield in_words(
-        "The convergence is uniform for s in [1/3, 3]. Outside that range one of the cost's two monotone terms "
+        "Both terms are monotone in s and have continuous limits, so the convergence is uniform on [1/3, 3]. "
+        "Outside that range one of the cost's two monotone terms "
         "alone exceeds 2.5√p for small p, so the minimizer's s tends to 1."
     )

@@ -191,3 +191,18 @@ def corollary_4() -> Steps:
 
 
 eq_39 = follows("eq-39", "The inequality of Corollary 4.", corollary_4)
+
+
+@claim("section-3.2-domain", "Every nested strategy, as (72) and (80) define it, has ratios of at least 2.")
+def domain() -> Steps:
+    yield counterexample(m1 / m2 >= 2, {m1: 4, m2: 4}, why="Those definitions allow a size to be repeated.")
+
+
+@domain.corrected(
+    "Repeating a size only adds tests, so every strategy worth running has ratios of at least 2.", kind=HYPOTHESIS
+)
+def _domain_corrected() -> Steps:
+    yield uses(eq_19)
+    yield identity(
+        mean.cost([m1, m2, m2], p) - mean.cost([m1, m2], p), mean.infected(m2, p) / m2, why="What the repeat adds."
+    )

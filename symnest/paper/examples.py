@@ -72,6 +72,20 @@ def inspected() -> Steps:
     yield stated(each(cases, why="Against the powers of 3."))
 
 
+@claim("section-1-inspection", "The inspection, of first pools up to 100, finds (3^(k_3), …, 3) down to p = 0.002.")
+def inspected_range() -> Steps:
+    rate = Rational("0.002")
+    found = inspection(rate)
+    yield stated(
+        each([("p 0.002", found == threes(rate), f"it finds {found}")], why="A first pool of 3⁵ is too large for it.")
+    )
+
+
+@inspected_range.corrected("It does so down to p = 0.006, as the caption of Table 1 says.", kind=SLIP)
+def _inspected_range_corrected() -> Steps:
+    yield uses(inspected)
+
+
 _POOLS, _RATE = (27, 9, 3), Rational("0.02")
 
 

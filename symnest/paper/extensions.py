@@ -96,10 +96,11 @@ def search_bounds() -> Steps:
     yield identity(gain, exp(-x) * (exp(x / r) - 1) - 1 / (r * (r - 1)), why="m_2 times what that saves,")
     yield holds(exp(s) - 1 > s, {s: POSITIVE}, why="which exceeds x/r² − 1/(r(r − 1)),")
     yield holds(Rational(3, 2) >= r / (r - 1), {r: (3, oo)}, why="which is positive. That proves the first bound.")
+    yield holds(u(t) <= t, {t: (0, oo)}, why="For the second bound: p ≤ t,")
     yield holds(
         u(s) >= s * exp(-s / 2),
         {s: (0, oo)},
-        why="For the second: stage j costs at least p·(m_j/m_(j+1))·e^(−m_j·t/2).",
+        why="so stage j costs at least p·(m_j/m_(j+1))·e^(−m_j·t/2).",
     )
     yield uses(halving, "the product of those k terms is at least p^k·m_1·e^(−m_1·t).")
     yield in_words("The arithmetic mean of the terms is at least their geometric mean.")

@@ -120,7 +120,7 @@ def _error_bound(id: str, statement: str, mended: str) -> Claim:
 
 
 _BOUND = "|D_k − L_k| ≤ ℓ·m_1·log²q + ℓ·k·p²"
-_HALVING = "if also m_(j−1)/m_j ≥ 2 for 2 ≤ j ≤ k, as in every strategy that can be run."
+_HALVING = "if also m_(j−1)/m_j ≥ 2 for 2 ≤ j ≤ k, as in every nested strategy that repeats no size."
 lemma_5_2 = _error_bound(
     "lemma-5.2",
     f"For 0 ≤ p ≤ 1/2, sizes of at least 1 and ratios of at most ℓ, {_BOUND}.",

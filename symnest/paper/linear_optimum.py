@@ -204,3 +204,20 @@ def appendix_c() -> Steps:
         identity(form, mu * rate**3 * squares, why="With y_i = μ^i·x_i, the quadratic form is a sum of squares.")
     )
     yield in_words("All the squares vanish only if y_1 = 0 and each y_i equals the one before, that is, if x = 0.")
+
+
+@claim(
+    "section-3.3-poisson",
+    "At the linearized optimum m_1 ≈ 1/p, so a first pool holds about one infected person on average.",
+)
+def infected_per_pool() -> Steps:
+    first = calculus.linearized_optimum(kappa, p)[0].at(1)
+    yield counterexample(first * p >= HALF, {kappa: 9, p: exp(-10)}, why="It holds less than half of one.")
+
+
+@infected_per_pool.corrected(
+    "The mean is m_1·p = 1/e. Pools with several infected people are still common, as the remark says.", kind=SLIP
+)
+def _infected_per_pool_corrected() -> Steps:
+    first = calculus.linearized_optimum(k, exp(-k - 1))[0].at(1)
+    yield identity(first * exp(-k - 1), 1 / E, why="At the best k, where p = e^(−k−1).")

@@ -16,7 +16,7 @@ _MODULES = (
     "tables examples extensions"
 )
 #: Numbered equations that only name something, and so have no verdict.
-DEFINITIONS = (5, 6, 9, 10, 11, 18, 25, 33, 45, 46, 57, 72, 73, 74, 75, 76, 80, 81)
+DEFINITIONS = (5, 6, 9, 10, 11, 18, 25, 33, 45, 46, 57, 72, 73, 74, 75, 76, 80)
 _ALIASES = {"lemma-5": ("lemma-5.1", "lemma-5.2")}
 
 GROUPS = {

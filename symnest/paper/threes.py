@@ -112,8 +112,9 @@ def _eq_68_step_corrected() -> Steps:
     "two of its pools. (For k* = 1 there is no such ratio; take ℓ = m_1*.)",
 )
 def eq_69() -> Steps:
+    yield uses(no_minimizer, "large single pools approach cost 1, so D* ≤ D_(k_3) even where k_3 = 0.")
     yield in_words(
-        "The first inequality holds because a minimizer cannot be improved. Lemma 5 would need ℓ ≥ m_k "
+        "Otherwise the first inequality holds because a minimizer cannot be improved. Lemma 5 would need ℓ ≥ m_k "
         "too, so the second needs its own proof."
     )
     yield uses(
@@ -131,6 +132,21 @@ def eq_69() -> Steps:
     yield holds(
         exp(s) <= 2, {s: UP_TO_HALF}, why="Shrinking the last pool cannot help, so m_k ≤ eˢ(1 − e^(−rs))/s ≤ r·eˢ ≤ 2ℓ."
     )
+
+
+@claim(
+    "eq-69-step", "In (69), the largest ratio ℓ between two pools meets Lemma 5's hypothesis, which includes m_k ≤ ℓ."
+)
+def eq_69_step() -> Steps:
+    at = {m1: 8, m2: 4}
+    yield counterexample(
+        m2 <= m1 / m2, at, why="Nothing shown of the sizes rules this out: Corollary 4 omits the last ratio too."
+    )
+
+
+@eq_69_step.corrected("(69) holds all the same, since a minimizer has m_k ≤ 2ℓ.", kind=WRONG_STEP)
+def _eq_69_step_corrected() -> Steps:
+    yield uses(eq_69)
 
 
 @claim("least-cost", "For 0 < p ≤ 1/2, D*(p) ≥ e·p·log(1/p) − 1.4p + 2.4p².")

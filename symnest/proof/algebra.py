@@ -65,10 +65,15 @@ def vanishes(expression: Expr) -> bool:
         return True
     if not is_tractable(expression):
         return False
-    split = expression.replace(log, lambda argument: sympy.expand_log(log(factored(argument)), factor=True))
+    split = expression.replace(log, _split_log)
     split = split.replace(lambda node: node.is_Pow and node.base.is_Add and not node.exp.is_Integer, _factor_base)
     numerator = sympy.expand(sympy.together(sympy.expand(split)).as_numer_denom()[0])
     return bool(numerator == 0 or (node_count(numerator) <= MOST_NODES // 3 and sympy.simplify(numerator) == 0))
+
+
+def _split_log(argument: Expr) -> Expr:
+    can_factor = all(max(abs(number.p), number.q) < 2**64 for number in argument.atoms(sympy.Rational))
+    return sympy.expand_log(log(factored(argument)), factor=can_factor)
 
 
 def _factor_base(power: Expr) -> Expr:
@@ -78,11 +83,23 @@ def _factor_base(power: Expr) -> Expr:
 def substituted(expression: Expr, point: Point) -> Expr | None:
     """The expression at a point; None if SymPy would have to multiply out an enormous power."""
     for node in sympy.postorder_traversal(expression):
+        powers = []
         if node.is_Pow and (base := node.base.xreplace(point)) not in (0, 1) and base.is_number:
-            power = node.exp.xreplace(point).as_coeff_Add(rational=True)[0]
-            if max(abs(power.p), power.q) > _MOST_POWER:
-                return None
-    return expression.xreplace(point)
+            powers = [node.exp.xreplace(point).as_coeff_Add(rational=True)[0]]
+        elif isinstance(node, exp):  # exp(c·log b) turns into b^c.
+            terms = sympy.Add.make_args(node.args[0].xreplace(point))
+            powers = [term.as_coeff_Mul(rational=True)[0] for term in terms if term.has(log)]
+        if any(max(abs(power.p), power.q) > _MOST_POWER for power in powers):
+            return None
+    return as_real(expression.xreplace(point))
+
+
+def as_real(expression: Expr) -> Expr:
+    """Without the real and imaginary parts that SymPy writes for symbols not declared real."""
+    return expression.replace(
+        lambda node: isinstance(node, sympy.re | sympy.im) and node.args[0].is_Symbol,
+        lambda node: node.args[0] if isinstance(node, sympy.re) else sympy.S.Zero,
+    )
 
 
 def singular_parts(expression: Expr) -> Iterator[tuple[Expr, Expr | None]]:
@@ -127,6 +144,17 @@ def limit(expression: Expr, variable: Expr, end: Expr, from_below: bool) -> Expr
     except (ArithmeticError, NotImplementedError, RecursionError, ValueError, sympy.PoleError):
         return None
     return value if value in (sympy.oo, -sympy.oo) or (value.is_real and is_supported(value)) else None
+
+
+def quadratic(expression: Expr, variable: Expr) -> tuple[Expr, Expr] | None:
+    """a and 4ac − b², if the expression is a·x² + b·x + c in this variable."""
+    if not (is_tractable(expression) and expression.is_polynomial(variable)):
+        return None
+    polynomial = Poly(expression, variable)
+    if polynomial.degree() != 2:
+        return None
+    a, b, c = polynomial.all_coeffs()
+    return a, sympy.expand(4 * a * c - b**2)
 
 
 def is_supported(expression: Expr) -> bool:

@@ -9,12 +9,16 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy
+from flint import ctx
 from sympy import Expr, Interval, Rational, Symbol, oo
 
 from symnest.model.errors import InputError, quoted
 from symnest.numeric.constants import enclose
 from symnest.numeric.real import sign
 from symnest.symbolic.sizes import exact
+
+_MOST_END_EXPONENT = 300
+_END_BITS = 4096
 
 
 class Range(NamedTuple):
@@ -59,6 +63,11 @@ def _end(value: Any) -> Expr:
     end = oo * int(math.copysign(1, value)) if value in (math.inf, -math.inf) else without_floats(exact(value))
     if end not in (oo, -oo) and (end.free_symbols or not enclose(end).is_finite()):
         raise InputError(f"The end of a range must be a real number or ±oo, not {quoted(value)}.")
+    if end.is_finite and end != 0 and not abs(abs(enclose(end)).log()) < _MOST_END_EXPONENT * math.log(10):
+        raise InputError(
+            f"The end {quoted(value)} is past the limit. Keep ends from 1e-{_MOST_END_EXPONENT} to "
+            f"1e{_MOST_END_EXPONENT} in size, or 0 or ±oo."
+        )
     return end
 
 
@@ -76,10 +85,24 @@ def read_box(ranges: Mapping[Symbol, Any] | Sequence[Any]) -> Box:
             raise InputError(f"Cannot read the range of {quoted(symbol)}. Write it like {{x: (0, 1)}}.")
         low, high = _end(span[0]), _end(span[1])
         item = Range(symbol, low, high, span[2] or low == -oo, span[3] or high == oo)
-        if not _ordered(low, high, item.low_open or item.high_open):
+        item = _whole_ends(item) if symbol.is_integer else item
+        if not _ordered(item.low, item.high, item.low_open or item.high_open):
             raise InputError(f"The range of {symbol} is empty. Put the lower end first.")
         box.append(item)
     return tuple(box)
+
+
+def _whole_ends(item: Range) -> Range:
+    """The same integers, between closed whole ends."""
+
+    def inward(end: Expr, side: int, is_open: bool) -> Expr:
+        if end.is_infinite:
+            return end
+        nearest = sympy.Integer(round(as_fraction(end)))
+        return nearest if _ordered(side * end, side * nearest, is_open) else nearest + side
+
+    low, high = inward(item.low, 1, item.low_open), inward(item.high, -1, item.high_open)
+    return Range(item.symbol, low, high, bool(low.is_infinite), bool(high.is_infinite))
 
 
 def _from_bounds(bounds: Any) -> dict[Symbol, tuple[Any, ...]]:
@@ -92,7 +115,11 @@ def _from_bounds(bounds: Any) -> dict[Symbol, tuple[Any, ...]]:
             raise InputError("Give ranges like {x: (0, 1)}, or bounds on single variables like [x > 0, x <= 1].")
         bound = bound.canonical
         span, side = spans.setdefault(bound.lhs, list(assumed_range(bound.lhs)[1:])), int("<" in bound.rel_op)
-        span[side], span[side + 2] = bound.rhs, "=" not in bound.rel_op
+        end, is_open = _end(bound.rhs), "=" not in bound.rel_op
+        if end == span[side]:
+            span[side + 2] |= is_open
+        elif _ordered(*((end, span[side]) if side else (span[side], end)), strictly=True):
+            span[side], span[side + 2] = end, is_open
     return {symbol: tuple(span) for symbol, span in spans.items()}
 
 
@@ -121,7 +148,8 @@ def as_fraction(number: Expr) -> Fraction:
     """Exact for a rational, else very near."""
     if number.is_Rational:
         return Fraction(int(number.p), int(number.q))
-    mantissa, exponent = map(int, enclose(number).mid().man_exp())
+    with ctx.workprec(_END_BITS):
+        mantissa, exponent = map(int, enclose(number).mid().man_exp())
     return mantissa * Fraction(2) ** exponent
 
 
@@ -147,3 +175,17 @@ def landmarks(item: Range, reach: int) -> Iterator[Expr]:
             yield sympy.sign(end) * (abs(centre) + 1) * reach
         else:
             yield end + (centre - end) / reach if is_open else end
+
+
+def interior_values(box: Box) -> Point:
+    """The inside of each range as a function of a positive symbol, so that SymPy can use the signs."""
+    values = {}
+    for symbol, low, high, _, _ in box:
+        s = sympy.Dummy(positive=True)
+        if low.is_infinite and high.is_infinite:
+            values[symbol] = sympy.Dummy(real=True)
+        elif low.is_infinite or high.is_infinite:
+            values[symbol] = high - s if low.is_infinite else low + s
+        else:
+            values[symbol] = (low + high * s) / (1 + s)
+    return values

@@ -1,21 +1,19 @@
 """The steps that a claim is made of. Each runs its check and returns what came of it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import sympy
 from flint import ctx
-from sympy import Expr, Indexed, Rational, Symbol
+from sympy import Expr, Symbol
 
 from symnest.model.errors import InputError
-from symnest.numeric.constants import enclose
 from symnest.proof import algebra
-from symnest.proof.boxes import Box, Point, assumed_range, landmarks, read_box
-from symnest.proof.decision import Ranges, decide_step, gap_and_signs, interior_values, witness_at
-from symnest.proof.signs import signs_at
-from symnest.proof.sums import Unsupported, without_sums
+from symnest.proof.decision import decide_step
+from symnest.proof.identities import identity
+from symnest.proof.relations import Ranges, fails_at, witness_at
 from symnest.proof.verdict import IN_WORDS, Step
 from symnest.symbolic.sizes import exact
 
@@ -40,76 +38,6 @@ def positive(expression: Expr, given: Ranges = (), *, why: str) -> Step:
     return holds(sympy.Gt(expression, 0, evaluate=False), given, why=why)
 
 
-def identity(left: Any, right: Any, given: Ranges = (), *, why: str) -> Step:
-    """Two expressions are equal wherever both are defined. They may hold sums up to a symbolic k.
-
-    >>> from sympy import Sum, IndexedBase, symbols
-    >>> a, (j, k) = IndexedBase("a"), symbols("j k", integer=True, positive=True)
-    >>> identity(Sum(a[j + 1] - a[j], (j, 1, k)), a[k + 1] - a[1], why="it telescopes").status
-    'proved'
-    """
-    relation, box = sympy.Eq(exact(left), exact(right), evaluate=False), read_box(given)
-    gap = relation.lhs - relation.rhs
-    method = "identity for every k" if gap.has(sympy.Sum) else "identity"
-    # Numbers first: they find the witness, and they stand guard over SymPy's rewriting.
-    with ctx.workprec(256):
-        for instance, point in _instances(relation, box):
-            if _fails(instance, point):
-                return Step("refuted", "counterexample", why, relation, box, witness_at(instance, point))
-    return Step("proved" if _rewrites_to_zero(gap, box) else "undecided", method, why, relation, box)
-
-
-def _rewrites_to_zero(gap: Expr, box: Box) -> bool:
-    try:
-        flat = without_sums(gap)
-    except Unsupported:
-        return False
-    if gap.has(sympy.nan, sympy.zoo):
-        return False
-    inside = interior_values(tuple(item for item in box if not item.symbol.is_integer))
-    return algebra.vanishes(flat) or (bool(inside) and algebra.vanishes(flat.xreplace(inside)))
-
-
-def _instances(relation: Any, box: Box) -> Iterator[tuple[Any, Point]]:
-    """The relation at a few small k, and a point for what is left in it."""
-    ranges = {item.symbol: item for item in box}
-    symbols = sorted((x for x in relation.free_symbols if isinstance(x, Symbol) and x.is_integer), key=str)
-    for size in (1, 2, 3):
-        wholes = {x: sympy.Integer(size) for x in symbols}
-        if not all(ranges.get(x, assumed_range(x)).holds(value) for x, value in wholes.items()):
-            continue
-        sides = [_written_out(side.xreplace(wholes)) for side in relation.args]
-        entries = {node: Symbol(str(node), **node.assumptions0) for side in sides for node in side.atoms(Indexed)}
-        instance = sympy.Eq(*(side.xreplace(entries) for side in sides), evaluate=False)
-        point = dict(wholes)
-        for n, x in enumerate(sorted(instance.free_symbols, key=str)):
-            item = ranges.get(x, assumed_range(x))
-            centre, low, _ = landmarks(item.opened(), 2)
-            point[x] = centre + (low - centre) * Rational(size, n + 4)
-        yield instance, point
-
-
-def _written_out(expression: Expr) -> Expr:
-    """Sums with whole limits, term by term. SymPy's `doit` would look for closed forms."""
-    if not expression.has(sympy.Sum):
-        return expression
-    if not isinstance(expression, sympy.Sum):
-        return expression.func(*map(_written_out, expression.args))
-    *inner, (index, low, high) = expression.limits
-    if not (low.is_Integer and high.is_Integer and abs(high - low) < 100):
-        return expression
-    summand = sympy.Sum(expression.function, *inner) if inner else expression.function
-    # As in SymPy, a sum that runs backward counts negatively.
-    side, indices = (1, range(low, high + 1)) if low <= high else (-1, range(high + 1, low))
-    return side * sympy.Add(*(_written_out(summand.subs(index, n)) for n in indices))
-
-
-def _fails(relation: Any, point: Point) -> bool:
-    gap, allowed = gap_and_signs(relation)
-    defined = all(algebra.is_supported(side) and enclose(side, point).is_finite() for side in relation.args)
-    return defined and not allowed & signs_at(gap, point)
-
-
 def counterexample(relation: Any, at: Mapping[Any, Any], *, why: str) -> Step:
     """The claim implies the relation at this point; if it fails there, the claim is refuted.
 
@@ -119,7 +47,7 @@ def counterexample(relation: Any, at: Mapping[Any, Any], *, why: str) -> Step:
     if not getattr(relation, "is_Relational", False) or not relation.free_symbols <= set(point):
         raise InputError("A counterexample needs an unevaluated relation and a value for each of its symbols.")
     with ctx.workprec(256):
-        if not _fails(relation, point):
+        if not fails_at(relation, point):
             return Step("undecided", "the counterexample does not work", why, relation)
     witness = {str(name): value for name, value in at.items()} | witness_at(relation, point)
     shown = relation if algebra.node_count(relation) < 200 else None

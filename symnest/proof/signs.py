@@ -98,7 +98,7 @@ class SignFinder:
             yield "Sturm count", counted
             return
         if f.has(Abs):
-            yield "signs of factors", self._without_abs(f, part)
+            yield "signs of factors", self._without_abs(f, box, part)
             return
         if f.is_Add:
             yield "signs of terms", _termwise(f, lambda term: self.signs(term, box, 0, strict))
@@ -107,6 +107,8 @@ class SignFinder:
         if depth and f.is_Add:
             yield "squaring", self._by_squares(f, box, depth, strict)
         if depth:
+            for item in box if len(box) > 1 else ():
+                yield "discriminant", self._by_discriminant(f, box, item, depth, strict)
             for item in box:
                 yield "monotonicity", self._by_slope(f, box, item, depth, strict)
             for along, fixed in permutations(box, 2):
@@ -121,18 +123,35 @@ class SignFinder:
     def _by_squares(self, f: Expr, box: Box, depth: int, strict: bool) -> Signs:
         """For a ≥ 0 ≥ b, a + b has the sign of a² − b², which has lost b's square root."""
         roots = [term for term in f.args if any(x.is_Pow and x.exp == sympy.S.Half for x in term.as_ordered_factors())]
-        if len(roots) != 1:
-            return ANY
-        root, rest = roots[0], f - roots[0]
-        for a, b, side in ((rest, root, POSITIVE), (-rest, -root, NEGATIVE)):
-            if self.signs(a, box, 1) <= NONNEGATIVE and self.signs(b, box, 1) <= NONPOSITIVE:
-                return _times(side, self.signs(a**2 - b**2, box, depth - 1, strict))
+        for root, side in product(roots, (1, -1)):
+            a, b = side * (f - root), side * root
+            if self.signs(b, box, 1) <= NONPOSITIVE and self.signs(a, box, 1) <= NONNEGATIVE:
+                return _times(frozenset({side}), self.signs(a**2 - b**2, box, depth - 1, strict))
         return ANY
 
-    def _without_abs(self, f: Expr, part: Callable[..., Signs]) -> Signs:
-        inner = next(node for node in sympy.postorder_traversal(f) if isinstance(node, Abs))
-        signs = part(inner.args[0], False)
-        return ANY if signs == ANY else part(f.xreplace({inner: inner.args[0] * (-1 if -1 in signs else 1)}))
+    def _by_discriminant(self, f: Expr, box: Box, item: Range, depth: int, strict: bool) -> Signs:
+        """A quadratic without two real roots has the sign of its leading coefficient."""
+        parts = algebra.quadratic(f, item.symbol)
+        if parts is None or not all(self._is_regular(part, box, {}, roots_may_vanish=True) for part in parts):
+            return ANY
+        leading, room = self.signs(parts[0], box, depth - 1, True), self.signs(parts[1], box, depth - 1, strict)
+        return (
+            _times(leading, room | POSITIVE)
+            if len(leading - ZERO) == len(leading) == 1 and room <= NONNEGATIVE
+            else ANY
+        )
+
+    def _without_abs(self, f: Expr, box: Box, part: Callable[..., Signs]) -> Signs:
+        """|u| is u or −u. If the sign of no u is known, try both for the largest."""
+        inners = [node for node in sympy.postorder_traversal(f) if isinstance(node, Abs)]
+        for inner in inners:
+            if (signs := part(inner.args[0], False)) != ANY:
+                return part(f.xreplace({inner: inner.args[0] * (-1 if -1 in signs else 1)}))
+        inner = max(inners, key=algebra.node_count)
+        cases = [f.xreplace({inner: side * inner.args[0]}) for side in (1, -1)]
+        if not all(algebra.is_supported(case) and self._is_regular(case, box, {}, True) for case in cases):
+            return ANY
+        return part(cases[0]) | part(cases[1])
 
     def _is_regular(self, f: Expr, box: Box, face: Point, roots_may_vanish: bool) -> bool:
         """Whether f is smooth on the box, or on a face of it; with `roots_may_vanish`, just continuous."""

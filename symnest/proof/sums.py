@@ -6,11 +6,16 @@ Two expressions with the same normal form are equal for all k.
 """
 
 import sympy
-from sympy import Add, Dummy, Expr, Function, Indexed, Pow, Sum, exp, log
+from sympy import Add, Dummy, Expr, Function, Indexed, Pow, Sum, exp, log, preorder_traversal
 from sympy.core.function import AppliedUndef
 
-_INDEX = Dummy("index", integer=True, positive=True)
+_INDEX = Dummy("index", integer=True)
 _MOST_MOVED_TERMS = 50
+# All continuous, and none but Sum binds a variable.
+_KINDS = (
+    *(Add, sympy.Mul, Pow, exp, log, sympy.Abs, sympy.LambertW, Sum, sympy.Tuple),
+    *(sympy.Symbol, Indexed, sympy.IndexedBase, sympy.Rational, sympy.NumberSymbol, sympy.CRootOf),
+)
 
 
 class Unsupported(Exception):
@@ -71,6 +76,10 @@ def _offset(term: Expr, index: Expr) -> Expr:
 
 def without_sums(expression: Expr) -> Expr:
     """The normal form, with each prefix sum and each entry of a sequence as a symbol of its own."""
+    if not all(
+        isinstance(node, _KINDS) and not (node.is_Pow and node.base == 0) for node in preorder_traversal(expression)
+    ):
+        raise Unsupported
     powers = expression.replace(lambda node: isinstance(node, exp) and node.has(log), lambda node: node.rewrite(Pow))
     normal = _Normalizer().normal(powers)
     names = {node: Dummy() for node in normal.atoms(AppliedUndef)}

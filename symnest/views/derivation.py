@@ -11,7 +11,7 @@ from symnest.model.assay import Assay
 from symnest.model.errors import InputError, quoted
 from symnest.model.limits import MAX_DERIVED_STAGES, optional_whole_number
 from symnest.paper.printed import SECOND_POLYNOMIAL
-from symnest.proof.decision import decimal_of
+from symnest.proof.relations import decimal_of
 from symnest.proof.verdict import escaped
 from symnest.symbolic import sizes, thresholds
 from symnest.symbolic.sizes import Sizes, p, pool_symbols

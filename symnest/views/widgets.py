@@ -30,7 +30,7 @@ class Explorer:
             max=math.log10(high),
             step=0.01,
             description="p",
-            readout_format=".3~p",
+            readout_format=".2%",
             continuous_update=False,
         )
         self._image = ipywidgets.Image(value=self._picture(), format="png", width=SIZE[0] * _DPI)

@@ -35,7 +35,7 @@ def test_every_equation_is_a_claim_or_a_definition(verdicts):
 
 def test_which_main_results_fail_as_printed(verdicts):
     refuted = {id for id, x in verdicts.items() if x.status == "refuted" and re.fullmatch(r"\w+-[\d.]+", id)}
-    equations = {f"eq-{n}" for n in (3, 34, 43, 44, 58, 61, 62, 66, 70, 71, 82, 84, 98)}
+    equations = {f"eq-{n}" for n in (3, 34, 43, 44, 58, 61, 62, 66, 70, 71, 81, 82, 84, 98)}
     assert refuted == equations | {
         "lemma-5.2",
         "lemma-7",

@@ -55,6 +55,15 @@ TRUE = [
     (n**2 >= n, {n: (-5, 5)}),
     (2**n >= n + 1, {n: (1, oo)}),
     (x >= 1, {x: (1, 1)}),
+    (n**2 >= 3 * n - 2, {n: (1, oo)}),
+    (x**2 + x * y + y**2 >= 0, {x: (-oo, oo), y: (-oo, oo)}),
+    (x**2 + y**2 + z**2 >= x * y + y * z + z * x, {x: (-oo, oo), y: (-oo, oo), z: (-oo, oo)}),
+    (Abs(x + y) <= Abs(x) + Abs(y), {x: (-1, 1), y: (-1, 1)}),
+    (sqrt(x + y) <= sqrt(x) + sqrt(y), {x: (0, oo), y: (0, oo)}),
+    (log(1 + Abs(exp(x) - n)) <= 5, {x: (0, 1), n: (0, 3)}),
+    (x >= exp(200), {x: (exp(200), exp(200) + 1)}),
+    (Eq(log(x**2 - 1), log(x - 1) + log(x + 1)), {x: (2, 10**70)}),
+    (Eq(exp(x * log(6)), exp(x * log(2)) * exp(x * log(3))), {x: (0, 10**10)}),
 ]
 
 FALSE = [
@@ -74,6 +83,10 @@ FALSE = [
     (Eq(sqrt(x**2), x), {x: (-TINY, 1)}),
     (2**n >= n**2, {n: (1, oo)}),
     (x > 0, {x: (0, 1)}),
+    (x**2 + 2 * x * y + y**2 * (1 - TINY) >= 0, {x: (-2, 2), y: (-1, 1)}),
+    (Abs(x + y) >= Abs(x) - Abs(y) / 2, {x: (-1, 1), y: (-1, 1)}),
+    (sqrt(x + y) >= sqrt(x) + sqrt(y) / 2, {x: (0, 9), y: (0, 9)}),
+    (n**2 > 3 * n - 2, {n: (0, oo)}),
 ]
 
 UNDEFINED = [
@@ -122,14 +135,14 @@ def test_the_work_limit_gives_undecided():
     assert decide(x * exp(-x) <= exp(-1), {x: (0, oo)}, work=3).status == "undecided"
 
 
-def test_a_failure_between_the_integers_refutes_nothing():
-    assert decide(n**2 >= n, {n: (0, oo)}).status == "undecided"
+def test_a_relation_that_sympy_already_evaluated_is_not_trusted():
+    assert decide(log(1 + TINY) <= 0).status == "undecided"
+    assert decide(Eq(log(x), log(x)), {x: (-2, -1)}).status == "undecided"
+    assert decide(Ge(0, log(1 + TINY), evaluate=False)).status == "refuted"
 
 
-def test_a_relation_that_sympy_evaluated_for_a_smaller_range_is_not_proved():
-    positive = Symbol("x", positive=True)
-    assert decide(positive > 0, {positive: (0, 1)}).status == "undecided"
-    assert decide(positive > 0, {positive: (1, 2)}).status == "proved"
+def test_repeated_bounds_intersect():
+    assert decide(x**2 <= 1, [x >= 0, x <= 1, x <= 2, x > -5]).status == "proved"
 
 
 @pytest.mark.parametrize(
@@ -143,6 +156,9 @@ def test_a_relation_that_sympy_evaluated_for_a_smaller_range_is_not_proved():
         (x >= 0, {x: ("0", "1")}),
         (x >= 0, {x: (0, float("nan"))}),
         (x >= 0, {x: 3}),
+        (x >= 0, {x: (0, exp(exp(30)))}),
+        (n >= x, {n: (0.25, 0.75), x: (0, 1)}),
+        (Symbol("e", even=True) >= 1, {Symbol("e", even=True): (1, 4)}),
         (sin(x) <= x, {x: (0, 1)}),
         (sqrt(Symbol("s", positive=True) ** 2) >= 1, {Symbol("s", positive=True): (-2, -1)}),
     ],

@@ -1,7 +1,7 @@
 """Each method must accept what is true and, above all, reject what is not."""
 
 import pytest
-from sympy import Eq, IndexedBase, Rational, Sum, exp, log, sqrt, symbols
+from sympy import Abs, Eq, Function, IndexedBase, Product, Rational, Sum, exp, log, sign, sqrt, symbols
 
 from symnest import InputError
 from symnest.proof import (
@@ -39,6 +39,12 @@ u, v = symbols("u v", integer=True)
             "proved",
         ),
         (Sum(a[j] * Sum(b[i], (i, 1, j)), (j, 1, k)), Sum(a[j] * Sum(b[i], (i, 1, j - 1)), (j, 1, k)), "refuted"),
+        (Sum(j, (j, 1, k)), k * (k + 1) / 2, "proved"),
+        (Sum(j**2, (j, 1, k)), k * (k + 1) / 2, "refuted"),
+        (j * Sum(a[j], (j, 1, k)), j * Sum(a[i], (i, 1, k)), "proved"),
+        (Sum(Abs(u), (u, 5 - k, 5)), Sum(u, (u, 5 - k, 5)), "undecided"),
+        (Function("f")(x).diff(x), 0, "undecided"),
+        (Product(a[j], (j, 1, k)), Product(a[j], (j, 2, k + 1)), "undecided"),
         # True for k = 1, 2 and 3, which is all that sampling sees.
         (Sum(a[j] * (j - 1) * (j - 2) * (j - 3), (j, 1, k)), 0, "undecided"),
         (Sum(Sum(exp(i * j * x), (i, 1, j)), (j, 1, k)), Sum(Sum(exp(i * j * x), (i, 1, k)), (j, 1, k)), "refuted"),
@@ -51,6 +57,12 @@ def test_identity(left, right, status):
 
 def test_identity_uses_the_given_range():
     assert identity(log((1 - x) ** 2), 2 * log(1 - x), [x > 0, x < 1], why="").status == "proved"
+
+
+def test_identity_minds_closed_ends():
+    assert identity(sign(x), 1, {x: (0, 1)}, why="").status == "undecided"
+    assert identity(0**x, 0, {x: (0, 1)}, why="").status == "undecided"
+    assert identity(x**2, x, {x: (1, 1)}, why="").status == "proved"
 
 
 def test_inequalities():

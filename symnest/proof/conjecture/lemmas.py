@@ -3,7 +3,8 @@
 from sympy import Expr, Interval, Rational, Symbol, exp, log, oo, symbols
 
 from symnest.proof.claims import Steps, claim, uses
-from symnest.proof.methods import holds, identity, positive
+from symnest.proof.identities import identity
+from symnest.proof.methods import holds, positive
 from symnest.symbolic import mean, thresholds
 from symnest.symbolic.sizes import AnySizes, Sizes, k, m
 

@@ -8,7 +8,7 @@ run: .venv/base
 	$(BIN)/symnest optimize 2%
 
 test: .venv/dev
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist loadgroup
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from symnest.model.errors import InputError
@@ -79,7 +80,12 @@ class Assay:
 
     def rates(self, index: int) -> Rates:
         """The rates of a round, counted from 0."""
-        return Rates.of(*(values[index if len(values) > 1 else 0] for values in (self.se, self.sp)))
+        return self._rates[index if self.rounds else 0]
+
+    @cached_property
+    def _rates(self) -> list[Rates]:
+        count = self.rounds or 1
+        return [Rates.of(*pair) for pair in zip(*(x * (count // len(x)) for x in (self.se, self.sp)), strict=True)]
 
     def carried(self, rounds: int) -> Any:
         """The chance that an infected person's pools read positive in each of the first `rounds` rounds."""

@@ -21,8 +21,9 @@ from symnest.numeric.thresholds import Boundaries
 
 Floats = NDArray[np.float64]
 
-_CHUNK = 1 << 14  # Temporaries of this length stay in the cache.
+_CHUNK = 32_000  # Temporaries of this length stay in the cache.
 _FRESH_START = 12  # Rounds after which a recurrence is restarted, so that its rounding does not pile up.
+_RECURRENCES = {3: kernels.infected_tripled, 4: kernels.infected_quadrupled}
 _DEEPEST = 640  # 4·3^640 is still a float.
 
 
@@ -42,6 +43,8 @@ def read_array(p: Any) -> Floats:
 
 def _in_chunks(kernel: Callable[[Floats], Any], p: Floats) -> Floats:
     flat, result = p.ravel(), np.empty(p.size)
+    # Once glibc has seen a block this large freed, it keeps the temporaries' memory from chunk to chunk.
+    np.empty(16 * _CHUNK)
     with np.errstate(all="ignore"):
         for start in range(0, flat.size, _CHUNK):
             result[start : start + _CHUNK] = kernel(flat[start : start + _CHUNK])
@@ -56,8 +59,8 @@ def _tree(pools: Pools, assay: Assay) -> Tree:
 
 
 def _infected(p: Floats) -> Callable[[int], Floats]:
-    log_q = np.log1p(-p)
-    return lambda size: kernels.infected(float(size), log_q, np)
+    log_q = cache(lambda: np.log1p(-p))
+    return lambda size: kernels.infected(float(size), log_q(), np)
 
 
 def cost(pools: Pools, p: Floats, assay: Assay) -> Floats:
@@ -67,9 +70,11 @@ def cost(pools: Pools, p: Floats, assay: Assay) -> Floats:
         return tally.tally(tree, assay, _infected(chunk), float).tests
 
     def perfect(chunk: Floats) -> Any:
-        infected, total = _infected(chunk), kernels.stage_cost(1, tree.size)
-        for parent, child in pairwise((*pools, 1)):
-            total += kernels.stage_cost(infected(parent), float(child))
+        afresh, infected, total = _infected(chunk), chunk, kernels.stage_cost(1, tree.size)
+        for k, (child, parent) in enumerate(pairwise((1, *pools[::-1])), 1):
+            recurrence = _RECURRENCES.get(parent // child) if k % _FRESH_START else None
+            infected = recurrence(infected) if recurrence else afresh(parent)
+            total += kernels.stage_cost(1, child) * infected
         return total
 
     return _in_chunks(perfect if assay.is_perfect else imperfect, p)
@@ -104,30 +109,33 @@ def variance(pools: Pools, p: Floats, assay: Assay) -> Floats:
 
 
 @cache
-def _rho(k: int) -> float:
-    return float(Boundaries().rho(k).number())
+def _lambda(k: int) -> float:
+    return float(Boundaries().lambda_(k).number())
 
 
 def _least_cost(p: Floats) -> Floats:
     """The least of the two families, built from the smallest pool up for just the entries that go deeper."""
-    best = np.ones_like(p)
+    if not p.min() > 0:
+        Prevalence(Fraction(0)).require_positive()
+    best = np.empty_like(p)
     where: Any = slice(None)
-    infected, below = p, np.zeros_like(p)
+    infected: Any = p
+    below: Any = 0.0  # the cost of the rounds under the pools of 3^(k−1)
+    rival: Any = 1.0  # the strategy that (3^k, …, 3) takes over from
     for k in range(1, _DEEPEST + 1):
-        child = float(3 ** (k - 1))
         if k % _FRESH_START == 0:
             infected = _infected(p)(3 ** (k - 1))
-        four = below + kernels.stage_cost(kernels.infected_quadrupled(infected) + 1 / 4, child)
-        infected = kernels.infected_tripled(infected)
-        below += kernels.stage_cost(infected, child)
-        least = np.minimum(four, below + kernels.stage_cost(1 / 3, child), out=four)
-        best[where] = np.minimum(best[where], least, out=least)
-        deeper = np.flatnonzero(p < _rho(k + 1))
+        tripled, per_pool = kernels.infected_tripled(infected), kernels.stage_cost(1, 3 ** (k - 1))
+        threes = below + per_pool * (tripled + 1 / 3) if k > 1 else tripled + 1 / 3
+        best[where] = np.minimum(threes, rival, out=threes)
+        deeper = (p < _lambda(k)).nonzero()[0]
         if deeper.size == 0:
             return best
         if deeper.size < p.size:
-            where = deeper if isinstance(where, slice) else where[deeper]
-            p, infected, below = p[deeper], infected[deeper], below[deeper]
+            where = deeper if isinstance(where, slice) else where.take(deeper)
+            p, infected, tripled, below = (x.take(deeper) if np.ndim(x) else x for x in (p, infected, tripled, below))
+        rival = below + per_pool * (kernels.infected_quadrupled(infected) + 1 / 4)
+        infected, below = tripled, below + per_pool * tripled
     for index, value in zip(np.arange(best.size)[where], p, strict=True):
         exact = Prevalence(Fraction(value))
         tree = Tree.chain(family_member(Boundaries().phase(exact)))
@@ -136,5 +144,4 @@ def _least_cost(p: Floats) -> Floats:
 
 
 def optimal_cost(p: Floats) -> Floats:
-    Prevalence(Fraction(p.min(initial=1))).require_positive()
     return _in_chunks(_least_cost, p)

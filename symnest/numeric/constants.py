@@ -35,7 +35,10 @@ def enclose(number: Any, values: Mapping[Any, Any] | None = None) -> arb:
     if number.is_Mul:
         return math.prod(map(part, number.args))
     if number.is_Pow:
-        return part(number.base) ** (int(number.exp) if number.exp.is_Integer else part(number.exp))
+        base, exponent = part(number.base), int(number.exp) if number.exp.is_Integer else part(number.exp)
+        if number.exp.is_Integer and exponent > 0 and 0 in base:  # Arb's own power gives NaN around 0.
+            return arb(0, base.abs_upper() ** exponent)
+        return base**exponent
     if kind in _FUNCTIONS and len(number.args) == 1:
         return _FUNCTIONS[kind](part(number.args[0]))
     raise InputError(f"Cannot evaluate {quoted(number)}. Use real numbers built from powers, exp and log.")

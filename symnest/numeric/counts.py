@@ -7,7 +7,7 @@ own relative accuracy, however far out in the tail it lies.
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial, reduce
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from flint import arb, arb_poly, ctx
 
@@ -15,9 +15,10 @@ from symnest.model import limits
 from symnest.model.assay import Assay
 from symnest.model.display import latex_number, latex_strategy, latex_table
 from symnest.model.errors import InputError
-from symnest.model.reading import read_probability
+from symnest.model.reading import has_symbols, read_probability
 from symnest.model.strategy import Pools, Tree, describe, fold, most_tests, read_pools, short_pool
 from symnest.numeric import kernels
+from symnest.numeric.dispatch import in_symbols
 from symnest.numeric.evaluation import measure
 from symnest.numeric.prevalence import Prevalence
 from symnest.numeric.real import DEFAULT_DIGITS, Real, ball, shared, sign
@@ -153,8 +154,36 @@ class Distribution(Result):
         return latex_table(rows + [(rf"\text{{{x} quantile}}", str(self.quantile(x))) for x in _QUANTILES])
 
 
+class _InSymbols(Distribution):
+    """`pmf`, `mean` and `variance` are SymPy expressions."""
+
+    def __init__(self, pools: Pools, *figures: Any) -> None:
+        self.pools, self._input = pools, (pools, *figures)
+        self.pmf = in_symbols("pmf", *self._input)
+
+    @property
+    def mean(self) -> Any:
+        return sum(in_symbols("stage_tests", *self._input))
+
+    @property
+    def variance(self) -> Any:
+        return in_symbols("variance", *self._input)
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise InputError("Quantiles, stock and JSON need numbers. Give a prevalence such as 2%, not a symbol.")
+
+    quantile = stock = _fields = _refuse
+
+    def __repr__(self) -> str:
+        return f"<Distribution {describe(self.pools)}: {self.pmf}>"
+
+    def _repr_latex_(self) -> str:
+        rows = ((str(tests), chance._repr_latex_().strip("$")) for tests, chance in self.pmf.items())
+        return latex_table(rows, header=(r"\text{tests}", r"\text{probability}"))
+
+
 def distribution(pools: Any, p: Any, *, se: Any = None, sp: Any = None, digits: int | None = None) -> Distribution:
-    """The exact distribution of the number of tests per first pool.
+    """The exact distribution of the number of tests per first pool; in expressions if p or a rate is a symbol.
 
     >>> tests = distribution((4, 2), 0.5)
     >>> tests.pmf
@@ -162,6 +191,8 @@ def distribution(pools: Any, p: Any, *, se: Any = None, sp: Any = None, digits: 
     >>> distribution((27, 9, 3), "2%").stock(1000, "95%")
     254
     """
+    if any(map(has_symbols, (p, se, sp))):
+        return _InSymbols(read_pools(pools), p, se, sp)
     pools, prevalence, assay = read_pools(pools), Prevalence.read(p), Assay.read(se, sp)
     assay.require_rounds(len(pools) + 1)
     most = most_tests(Tree.chain(pools))

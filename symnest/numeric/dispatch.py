@@ -34,7 +34,8 @@ def evaluate(pools: Any, p: Any, *, se: Any = None, sp: Any = None, digits: int 
     return Evaluation(strategy, Prevalence.read(_scalar(p)), assay, digits)
 
 
-def _symbolic(name: str, pools: Any, p: Any, se: Any, sp: Any) -> Any:
+def in_symbols(name: str, pools: Any, p: Any, se: Any, sp: Any) -> Any:
+    """The function `name` of `symnest.symbolic`, on input read as everywhere else."""
     from symnest import symbolic
     from symnest.symbolic.sizes import exact
 
@@ -55,7 +56,7 @@ def _figure(name: str, pools: Any, p: Any, se: Any, sp: Any, digits: int | None)
 
         return getattr(arrays, name)(read_pools(pools), arrays.read_array(p), Assay.read(se, sp))
     if any(map(has_symbols, (pools, p, se, sp))):
-        return _symbolic(name, pools, p, se, sp)
+        return in_symbols(name, pools, p, se, sp)
     return getattr(evaluate(pools, p, se=se, sp=sp, digits=digits), name)
 
 

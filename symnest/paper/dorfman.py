@@ -3,7 +3,7 @@
 from sympy import Abs, E, Interval, Le, Rational, exp, limit, log, oo
 
 from symnest.paper.mean import eq_8, mean_is_right
-from symnest.paper.notation import DIGITS, OPEN_UNIT, POSITIVE, WRONG_RESULT, follows, n, s, t
+from symnest.paper.notation import DIGITS, OPEN_UNIT, POSITIVE, SLIP, follows, n, s, t
 from symnest.proof import Steps, claim, counterexample, holds, identity, in_words, positive, stated, uses
 from symnest.symbolic import mean, thresholds
 from symnest.symbolic.sizes import p
@@ -44,13 +44,15 @@ def _eq_3_corrected() -> Steps:
         yield holds(_digits_of_threshold(digits), why=f"It is within a unit of 0.{digits}.")
 
 
-@claim("section-1-least-pool", "When Dorfman's procedure pays, the pool size is at least 3.")
+@claim(
+    "section-1-least-pool", "When Dorfman's procedure pays, the pool size is at least 3. (The best size may be meant.)"
+)
 def least_pool() -> Steps:
     yield counterexample(mean.cost([2], p) >= 1, {p: Rational(1, 10), "n": 2}, why="Pools of 2 pay too.")
 
 
 @least_pool.corrected(
-    "Pools of 2 can pay, but pools of 3 are always cheaper, so the best size is at least 3.", kind=WRONG_RESULT
+    "Pools of 2 can pay, but pools of 3 are always cheaper, so the best size is at least 3.", kind=SLIP
 )
 def _least_pool_corrected() -> Steps:
     yield positive(mean.cost([2], p) - mean.cost([3], p), {p: (0, 1)}, why="The gap has no root.")

@@ -135,12 +135,13 @@ def eq_69() -> Steps:
 
 
 @claim(
-    "eq-69-step", "In (69), the largest ratio ℓ between two pools meets Lemma 5's hypothesis, which includes m_k ≤ ℓ."
+    "eq-69-step",
+    "Lemma 2 and Corollary 4 let (69) use Lemma 5, which needs m_k ≤ ℓ, with ℓ the largest ratio between two pools.",
 )
 def eq_69_step() -> Steps:
-    at = {m1: 8, m2: 4}
+    at = {m1: 8, m2: 4, "p": Rational(1, 100)}
     yield counterexample(
-        m2 <= m1 / m2, at, why="Nothing shown of the sizes rules this out: Corollary 4 omits the last ratio too."
+        m2 <= m1 / m2, at, why="These sizes meet the bounds of both, which say nothing of the last ratio."
     )
 
 

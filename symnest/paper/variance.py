@@ -17,6 +17,13 @@ def variance_is_right() -> Steps:
     yield uses(mean_is_right, "the step needs the mean of the sub-pools.")
     base = moments(generating.generating_function([m[1]], 1 - q, z))[1]
     yield identity(base, spread.variance(Sizes(S.One), 1 - q), why="Base: one pool.")
+    below = symbols("M V")
+    recursion = under_new_pool(*below)[1]
+    yield identity(
+        recursion,
+        m[0] / m[1] * below[1] + (m[0] / m[1]) ** 2 * q ** m[0] * (2 * below[0] - 1 - q ** m[0]),
+        why="A new first pool m_0, over sub-pools whose tests have mean M and variance V.",
+    )
     step = under_new_pool(m[1] * mean.cost(ANY_SIZES, 1 - q), spread.variance(ANY_SIZES, 1 - q))[1]
     yield identity(
         step, spread.variance(ONE_MORE, 1 - q), why="Step: from k pools to k + 1, with a new first pool m_0."

@@ -201,6 +201,6 @@ def decide(relation: Any, ranges: Ranges = (), *, work: int = DEFAULT_WORK) -> V
     >>> decide(log(x) <= x / 3, {x: (1, 10)})
     <Verdict decide: refuted, x = 3; left = 1.09861228867; right = 1; left - right = 0.0986122886681>
     """
-    step = decide_step(relation, ranges, "Both sides are defined, and the relation holds, on the whole range.", work)
+    step = decide_step(relation, ranges, "", work)
     statement = text_of(relation if step.formula is None else step.formula, step.ranges)
     return Verdict("decide", statement, (replace(step, is_stated=True),))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from symnest.proof.printing import latex_of, text_of
+from symnest.proof.printing import latex_of, text_of, typeset
 
 Status = Literal["proved", "checked", "refuted", "undecided"]
 IN_WORDS = "in words"
@@ -26,7 +26,7 @@ class Step:
     is_stated: bool = False
 
     def __str__(self) -> str:
-        lines = [f"[{IN_WORDS if self.status == 'argued' else f'{self.status}: {self.method}'}] {self.why}"]
+        lines = [f"[{IN_WORDS if self.status == 'argued' else f'{self.status}: {self.method}'}] {self.why}".strip()]
         if self.formula is not None:
             lines.append(f"    {text_of(self.formula, self.ranges)}")
         if self.witness:
@@ -34,20 +34,13 @@ class Step:
         return "\n".join(lines)
 
     def markdown(self) -> str:
-        label = "*In words.*" if self.status == "argued" else f"*{self.status.capitalize()} ({self.method}).*"
-        parts = [f"{label} {escaped(self.why)}"]
+        why, outcome = typeset(self.why), f"*[{self.status}: {self.method}]*"
+        parts = [f"*In words.* {why}" if self.status == "argued" else f"{why} {outcome}".strip()]
         if self.formula is not None:
             parts.append(f"$$\n{latex_of(self.formula, self.ranges)}\n$$")
         if self.witness:
             parts.append(f"Witness: `{describe_witness(self.witness)}`")
         return "\n\n".join(parts)
-
-
-def escaped(text: str) -> str:
-    """Plain text that Markdown leaves as it is."""
-    for mark in "*_|":
-        text = text.replace(mark, f"\\{mark}")
-    return text
 
 
 def describe_witness(witness: Mapping[str, Any]) -> str:
@@ -121,7 +114,11 @@ class Verdict:
             if self.error_kind
             else f"**{self.status.capitalize()}.**"
         )
-        parts = [f"{heading} {escaped(self.statement)}", *(step.markdown() for step in self.steps)]
+        is_its_formula = len(self.steps) == 1 and self.statement == text_of(self.steps[0].formula, self.steps[0].ranges)
+        parts = [
+            heading if is_its_formula else f"{heading} {typeset(self.statement)}",
+            *(step.markdown() for step in self.steps),
+        ]
         return "\n\n".join(parts + ([self.correction.markdown()] if self.correction else []))
 
     def _repr_markdown_(self) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,7 @@ class ChainTable:
     Pools of round j + 1 are at most largest/2^j, so all layers together take O(largest·log largest).
     """
 
-    def __init__(self, p: float, largest: int, stages: int) -> None:
+    def __init__(self, p: float, largest: int, stages: int, only_best: bool = False) -> None:
         self.p, self.largest = max(p, LINEAR_P), largest
         sizes = np.arange(largest + 1, dtype=np.float64)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -30,20 +31,35 @@ class ChainTable:
         self._infected[0] = 0
         self.above = [first]
         self._bound = float(first[1])
+        # A step of ratio r costs at least r·infected[largest]/largest, and no step of the best chain can
+        # cost more than a whole chain.
+        known = self._some_chain_cost(stages) if only_best and largest > 1 else math.inf
+        self._most_ratio = int(min(largest, known * NEAR * largest / self._infected[largest] + 1))
         while len(self.above) < stages and len(self.above[-1]) > 2:
             self.above.append(self._next_layer(self.above[-1], last=len(self.above) == stages - 1))
             self._bound = min(self._bound, float(self.above[-1][1]))
+
+    def _some_chain_cost(self, stages: int) -> float:
+        """The least among some good guesses: a constant ratio, under as large a first pool as fits."""
+        costs = [self._bound]
+        for k in range(1, stages):
+            for ratio in {3, max(2, round(self.largest ** (1 / k)))}:
+                sizes = [ratio**j for j in range(k)]
+                if (first := self.largest // sizes[-1] * sizes[-1]) > sizes[-1]:
+                    steps = (kernels.stage_cost(self._infected[b], a) for a, b in pairwise([*sizes, first]))
+                    costs.append(self.above[0][first] + sum(steps))
+        return float(min(costs))
 
     def _next_layer(self, above: Floats, last: bool) -> Floats:
         top = len(above) - 1
         layer = np.full(2 if last else top // 2 + 1, np.inf)
         # Few children with many parents each, then few ratios with many children each: 2√top slices in all.
-        pivot = min(math.isqrt(top), len(layer) - 1)
+        pivot = min(math.isqrt(top) if self._most_ratio**2 > top else 1, len(layer) - 1)
         for child in range(1, pivot + 1):
-            parents = slice(2 * child, top + 1, child)
+            parents = slice(2 * child, min(top, max(2, self._most_ratio) * child) + 1, child)
             layer[child] = (above[parents] + kernels.stage_cost(self._infected[parents], child)).min()
         children = np.arange(len(layer), dtype=np.float64)
-        for ratio in range(2, 0 if last else top // (pivot + 1) + 1):
+        for ratio in range(2, 0 if last else min(self._most_ratio, top // (pivot + 1)) + 1):
             count = top // ratio + 1
             parents = slice(ratio * (pivot + 1), top + 1, ratio)
             options = kernels.stage_cost(self._infected[parents], children[pivot + 1 : count])
@@ -73,7 +89,7 @@ class ChainTable:
         return judge.cheapest_chain(ancestors(depth, 1) for depth in depths)
 
     def cheaper_than(self, cost: float) -> Iterator[Pools]:
-        """Every chain that costs at most this, and perhaps some that cost a hair more."""
+        """Every chain that costs at most this, and perhaps some that cost a hair more. Not with `only_best`."""
 
         def extend(depth: int, size: int, budget: float) -> Iterator[Pools]:
             if depth == 0:

@@ -85,7 +85,7 @@ class _Request:
         if largest <= limits.MAX_SEARCH_POOL:
             from symnest.search.chains import ChainTable
 
-            table = ChainTable(float(self.p), largest, self.constraints.most_stages(largest))
+            table = ChainTable(float(self.p), largest, self.constraints.most_stages(largest), only_best=True)
             return Optimum(table.best(self.judge), "search", self)
         if not exhaustive and self.constraints.admit(pools := self._by_theorem()):
             return Optimum(pools, "theorem", self)

@@ -10,7 +10,7 @@ from symnest.symbolic.calculus import (
     linearized_best_depth,
     linearized_optimum,
 )
-from symnest.symbolic.generating import generating_function
+from symnest.symbolic.generating import generating_function, pmf
 from symnest.symbolic.mean import accuracy, cost, linearized, stage_tests
 from symnest.symbolic.rivals import (
     entropy,
@@ -40,6 +40,7 @@ __all__ = [
     "linearized_best_depth",
     "linearized_optimum",
     "one_at_a_time_cost",
+    "pmf",
     "pool_symbols",
     "real_pool_threshold_exact",
     "rho_exact",

@@ -2,7 +2,7 @@
 
 from sympy import Add, Expr, S, log
 
-from symnest.model.limits import MAX_SYMBOLIC_POOL, whole_number
+from symnest.model.limits import MAX_STERRETT_POOL, whole_number
 from symnest.symbolic.mean import infected
 
 
@@ -16,7 +16,7 @@ def sterrett_generating_function(size: int, p: Expr, z: Expr) -> Expr:
     -2*p**2 + 4*p + 1
     """
     by_size = [S.One, z]
-    for n in range(2, whole_number(size, "The pool size", most=MAX_SYMBOLIC_POOL // 2) + 1):
+    for n in range(2, whole_number(size, "The pool size", most=MAX_STERRETT_POOL) + 1):
         found = Add(*((1 - p) ** (i - 1) * p * z**i * by_size[n - i] for i in range(1, n + 1)))
         by_size.append((z * ((1 - p) ** n + found)).expand())
     return by_size[size]

@@ -11,8 +11,8 @@ from symnest.model.assay import Assay
 from symnest.model.errors import InputError, quoted
 from symnest.model.limits import MAX_DERIVED_STAGES, optional_whole_number
 from symnest.paper.printed import SECOND_POLYNOMIAL
+from symnest.proof.printing import typeset
 from symnest.proof.relations import decimal_of
-from symnest.proof.verdict import escaped
 from symnest.symbolic import sizes, thresholds
 from symnest.symbolic.sizes import Sizes, p, pool_symbols
 
@@ -211,7 +211,7 @@ class Derivation(Mapping[str, Any]):
         return self.format("sympy")
 
     def _repr_markdown_(self) -> str:
-        return "\n\n".join(f"{escaped(x.note)}:\n\n$$\n{self._formula(x, 'latex')}\n$$" for x in self._items.values())
+        return "\n\n".join(f"{typeset(x.note)}:\n\n$$\n{self._formula(x, 'latex')}\n$$" for x in self._items.values())
 
 
 def derive(name: str, k: int | None = None, *, se: Any = None, sp: Any = None) -> Derivation:

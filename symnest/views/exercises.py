@@ -115,7 +115,7 @@ _EXERCISES: dict[str, tuple[Check, str]] = {
         _near(lambda: cost((32, 16, 8, 4, 2), "2%") / optimal_cost("2%")),
         "Divide its cost by symnest.optimal_cost.",
     ),
-    "7.1": (_pools(lambda: optimize("0.4%", **_LAB).pools), "Pass the new prevalence with the same limits and assay."),
+    "7.1": (_pools(lambda: optimize("2.5%", **_LAB).pools), "Pass the new prevalence with the same limits and assay."),
     "7.2": (
         _pools(lambda: optimize("1%", **_LAB, min_sensitivity="93%").pools),
         "Each round multiplies the sensitivity by 0.97.",

@@ -131,6 +131,11 @@ def test_undefined_statements_are_refuted(relation, ranges):
     assert "undefined" in verdict.witness
 
 
+def test_the_witness_shows_both_sides():
+    witness = decide((x - THIRD) ** 2 + 2 > 2, {x: (0, 1)}).witness
+    assert witness == {"x": THIRD, "left": "2", "right": "2", "left - right": "0"}
+
+
 def test_the_work_limit_gives_undecided():
     assert decide(x * exp(-x) <= exp(-1), {x: (0, oo)}, work=3).status == "undecided"
 

@@ -26,6 +26,9 @@ def test_formulas_equal_enumeration_exactly(pools, se, sp):
     }
     polynomial = sympy.Poly(symbolic.generating_function(pools, P, z, se=se, sp=sp), z)
     assert {n: chance for (n,), chance in polynomial.terms()} == truth["pmf"]
+    in_symbols = symnest.distribution(pools, p, se=se, sp=sp)
+    assert {n: chance.subs(p, P) for n, chance in in_symbols.pmf.items()} == truth["pmf"]
+    assert sympy.expand(in_symbols.mean - sum(n * chance for n, chance in in_symbols.pmf.items())) == 0
 
 
 @pytest.mark.parametrize("pools", [(5,), (6, 2), (12, 4, 2)])

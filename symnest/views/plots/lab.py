@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from symnest.model.errors import InputError
 from symnest.model.limits import MAX_DRAWN_POOL, whole_number
 from symnest.model.strategy import Pools, Tree, describe, read_pools
 from symnest.numeric.counts import Distribution
@@ -28,6 +29,8 @@ def _short(pools: Pools) -> str:
 def plot_phases(phases: Phases, ax: Axes | None = None) -> Axes:
     """A bar for each strategy over the prevalences at which it is optimal; past 24 phases, a staircase."""
     left = float(phases[0].start) or float(phases[0].end) / 5
+    if not left > 1e-300:
+        raise InputError("The phases start too near 0 to draw. Start them at 0, or above 1e-300.")
     spans = [(max(float(phase.start), left), float(phase.end)) for phase in phases]
     if len(phases) > _MOST_BARS:
         ax = axes(ax)

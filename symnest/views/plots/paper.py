@@ -51,7 +51,7 @@ def plot_families(ax: Axes | None = None, *, max_k: int = 7) -> Axes:
     """The paper's Figure 2: the costs of both families for k up to `max_k`. The optimum is their lower edge."""
     max_k = whole_number(max_k, "max_k", most=len(COLOURS))
     ax = axes(ax)
-    p = np.geomspace(3.0**-max_k / 400, 0.45, 400)
+    p = np.geomspace(3.0**-max_k / 1000, 0.45, 400)
     for phase in range(1, 2 * max_k + 1):
         costs = cost(family_member(phase), p)
         ax.plot(p, costs, lw=1.2, **_style(phase))

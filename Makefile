@@ -16,7 +16,7 @@ lint: .venv/dev
 	$(BIN)/mypy
 
 notebooks: .venv/notebooks
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
 
 bench: .venv/base
 	$(BIN)/python -m benchmarks

@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that start-up stays quick."""
 
 import io
+import re
 import sys
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
@@ -42,7 +43,11 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except InputError as error:
         _refuse(str(error))
     except typer.TyperException as error:
-        _refuse(f"{' '.join(error.format_message().split()).rstrip('.')}. See symnest --help.")
+        message = " ".join(error.format_message().replace("Value error, ", "").split()).rstrip(".")
+        message = re.sub(
+            "Input should be a valid integer.*", "write a whole number in plain digits, like 1000", message
+        )
+        _refuse(f"{message}. See symnest --help.")
     except typer.Abort:
         sys.exit(130)
     sys.exit(status or 0)

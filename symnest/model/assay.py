@@ -34,6 +34,8 @@ def per_round(values: Any) -> tuple[Any, ...]:
     """One value, or one per round, as a tuple."""
     if values is None:
         return (1,)
+    if isinstance(values, set | frozenset):
+        raise InputError("A set has no order, so it cannot give a value for each round. Use a list.")
     if getattr(values, "ndim", None) == 0:
         return (values[()],)
     return tuple(values) if isinstance(values, Iterable) and not isinstance(values, str | bytes) else (values,)

@@ -57,3 +57,15 @@ def optional_whole_number(value: Any, name: str, *, most: int | None = None) -> 
 
 def read_digits(value: Any, most: int = MAX_DIGITS) -> int:
     return whole_number(value, "The number of digits", most=most)
+
+
+def listed(values: Any, name: str) -> list[Any]:
+    try:
+        return list(values)
+    except TypeError as error:
+        raise InputError(f"{name} must be given as a list, not {quoted(values)}.") from error
+
+
+def read_people(values: Any, pool_size: int) -> set[int]:
+    """Members of one pool, numbered from 0."""
+    return {whole_number(x, "A person's number", least=0, most=pool_size - 1) for x in listed(values, "The people")}

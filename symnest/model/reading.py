@@ -18,7 +18,7 @@ _MAX_BITS = 4 * (MAX_NUMBER_LENGTH + MIN_PROBABILITY_EXPONENT)
 
 def is_sympy(value: Any) -> bool:
     """Whether `value` is a SymPy expression, found out without importing SymPy."""
-    return hasattr(value, "free_symbols")
+    return hasattr(value, "as_coeff_Mul") and not getattr(value, "is_Matrix", False)
 
 
 def has_symbols(value: Any) -> bool:
@@ -54,7 +54,10 @@ def _too_long(name: str) -> InputError:
 
 
 def _unreadable(value: Any, name: str) -> InputError:
-    return InputError(f"Cannot read {quoted(value)} as a {name}. Write it like 0.02, 2%, 1/50 or 1 in 50.")
+    examples = "0.02, 2%, 1/50 or 1 in 50" if name == "prevalence" else "0.95 or 95%"
+    if name in ("sensitivity", "specificity"):
+        examples += ", and repeat the option for each round"
+    return InputError(f"Cannot read {quoted(value)} as a {name}. Write it like {examples}.")
 
 
 def _exact(value: Any, name: str) -> Fraction:

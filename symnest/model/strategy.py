@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from typing import Any, TypeVar
 
 from symnest.model.errors import InputError, quoted
-from symnest.model.limits import MAX_POOL_EXPONENT, MAX_POOLED_STAGES, whole_number
+from symnest.model.limits import MAX_POOL_EXPONENT, MAX_POOLED_STAGES, listed, whole_number
 
 Pools = tuple[int, ...]
 T = TypeVar("T")
@@ -22,6 +22,8 @@ def read_pools(value: Any) -> Pools:
     >>> read_pools("27,9,3") == read_pools("(27, 9, 3, 1)") == read_pools([27, 9, 3]) == (27, 9, 3)
     True
     """
+    if isinstance(value, Tree):
+        raise InputError("This takes pool sizes such as (27, 9, 3). Only evaluate and plot_tree take a Tree.")
     if isinstance(value, str):
         value = _parse_pools(value)
     elif not isinstance(value, Iterable) or not getattr(value, "ndim", 1):
@@ -88,7 +90,7 @@ def family_member(phase: int) -> Pools:
 class Tree:
     """A pool, and the sub-pools tested if it is positive, as (sub-pool, how many) pairs.
 
-    >>> tree = Tree.of([Tree.individuals(5)] * 3 + [Tree.individuals(4)])
+    >>> tree = Tree.of([5, 5, 5, 4])
     >>> print(tree)
     19 → 5, 5, 5, 4
     >>> tree.stages
@@ -101,12 +103,14 @@ class Tree:
     @classmethod
     def individuals(cls, size: int) -> Tree:
         """A pool that is followed by individual tests; for size 1, one person tested once."""
+        size = whole_number(size, "A pool size")
         return cls(size, ((cls(1), size),) if size > 1 else ())
 
     @classmethod
-    def of(cls, children: Iterable[Tree]) -> Tree:
-        """The pool made of these sub-pools."""
-        ordered = sorted(children, key=Tree.sort_key, reverse=True)
+    def of(cls, children: Iterable[Tree | int]) -> Tree:
+        """The pool made of these sub-pools. A number is a sub-pool that is followed by individual tests."""
+        parts = [x if isinstance(x, Tree) else cls.individuals(x) for x in listed(children, "The sub-pools")]
+        ordered = sorted(parts, key=Tree.sort_key, reverse=True)
         branches = tuple((child, len(list(same))) for child, same in groupby(ordered))
         return cls(sum(child.size for child in ordered), branches)
 
@@ -192,7 +196,7 @@ def short_pool(people: int, pools: Pools) -> Tree:
             count, rest = divmod(people, size)
             cuts.append((people, Tree.chain(pools[index:]), count))
             people = rest
-    tree = Tree.individuals(people)
+    tree = Tree.individuals(people) if people else Tree(0)
     for size, whole, count in reversed(cuts):
         tree = Tree(size, ((whole, count), (tree, 1)) if tree.size else ((whole, count),))
     return tree

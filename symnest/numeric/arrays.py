@@ -28,12 +28,17 @@ _DEEPEST = 640  # 4·3^640 is still a float.
 
 
 def read_array(p: Any) -> Floats:
+    if hasattr(p, "mask") and np.ma.is_masked(p):
+        raise InputError("The array has masked entries. Fill them or leave them out.")
     try:
         values = np.asarray(p)
     except ValueError as error:
         raise InputError("The prevalences do not form an array. Give rows of equal length.") from error
     if values.dtype.kind not in "fiu":
-        flat = [float(Prevalence.read(value)) for value in values.ravel().tolist()]
+        exact = [Prevalence.read(value) for value in values.ravel().tolist()]
+        flat = [float(entry) for entry in exact]
+        if any(entry.value != 0 and not near for entry, near in zip(exact, flat, strict=True)):
+            raise InputError("An entry is too small for the floats of an array. Pass it on its own.")
         values = np.array(flat).reshape(values.shape)
     values = values.astype(np.float64, copy=False)
     if values.size and not (values.min() >= 0 and values.max() <= 1):

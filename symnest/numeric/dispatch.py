@@ -43,6 +43,10 @@ def in_symbols(name: str, pools: Any, p: Any, se: Any, sp: Any) -> Any:
         return value if is_sympy(value) and not value.is_Number else exact(read_probability(value, what))
 
     sizes = pools if has_symbols(pools) else read_pools(pools)
+    if isinstance(sizes, list | tuple) and any(exact(size).is_nonpositive for size in sizes):
+        raise InputError("A pool size is not positive. Give sizes of 1 or more, or symbols.")
+    if not has_symbols([se, sp]):
+        Assay.read(se, sp)
     rates = {
         "se": [chance(value, "sensitivity") for value in per_round(se)],
         "sp": [chance(value, "specificity") for value in per_round(sp)],

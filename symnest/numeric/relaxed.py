@@ -207,6 +207,6 @@ def continuous(p: Any, k: int | None = None, *, digits: int | None = None) -> Co
     if found is None:
         raise InputError(
             f"D_{k} has no minimum at p = {prevalence.real.short(7)}: the cost keeps falling as the first pool "
-            "grows, toward that of a round less. Lower k, or leave it out to get the best one."
+            "grows, toward that of a round less. Leave k out to get the best one."
         )
     return ContinuousOptimum(found, found.beats(_minimum(prevalence, k - 1)), digits)

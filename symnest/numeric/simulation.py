@@ -170,7 +170,7 @@ def trace(pools: Any, infected: Iterable[int]) -> list[PoolTest]:
     [(range(0, 2), True), (range(0, 1), False), (range(1, 2), True)]
     """
     sizes = _traceable(pools)
-    ill = {limits.whole_number(person, "A person's number", least=0, most=sizes[0] - 1) for person in infected}
+    ill = limits.read_people(infected, sizes[0])
     tests: list[PoolTest] = []
     suspects = [range(sizes[0])]
     for number, size in enumerate(sizes, 1):

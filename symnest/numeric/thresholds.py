@@ -163,7 +163,7 @@ def _levels(k: Any) -> Iterator[int]:
         if len(ends) > 2 or not all(end.removeprefix("-").isdecimal() and len(end) < 100 for end in ends):
             raise InputError(f"Cannot read {quoted(k)} as k. Write a number like 5 or a range like 1..8.")
         k = range(_read_k(int(ends[0])), _read_k(int(ends[-1])) + 1)
-    return map(_read_k, k if hasattr(k, "__iter__") else [k])
+    return map(_read_k, k if hasattr(k, "__iter__") and getattr(k, "ndim", None) != 0 else [k])
 
 
 def transitions(k: Any, digits: int = DEFAULT_DIGITS) -> Transitions:

@@ -104,7 +104,7 @@ def _finucan(p: Prevalence) -> Procedure:
 
 def _one_at_a_time(p: Prevalence) -> Procedure:
     # The best Golomb parameter is the least n with qⁿ + qⁿ⁺¹ ≤ 1.
-    near = max(1, int(math.log(2 - float(p)) / -float(Real(p.log_q).number())))
+    near = max(1, int(math.log(2 - float(p)) / -float(Real(p.log_q, p.detail).number())))
 
     def cost(size: int) -> arb:
         return kernels.one_at_a_time_cost(size, size.bit_length() - 1, p.ball(), p.log_q(), BallMath)

@@ -32,6 +32,8 @@ def run(capsys, tmp_path, monkeypatch):
     [
         ("optimize 2%", ["(27, 9, 3)", "0.1979772", "0.1997479", "1,000 people need about 198 tests", "4 rounds"]),
         ("optimize 1 in 25", ["(12, 3)"]),
+        ("optimize 2% --max-pool 32 --max-stages 4 --se .9 --se .8", ["limit the search to 2 rounds"]),
+        ("cost 3 2% --se .9 --se .8 --se .7", ["first 2 of the 3"]),
         ("optimize 0.307", ["individual testing"]),
         ("optimize 1e-1000", ["(4·3^2094, 3^2094, …, 3)", "theorem"]),
         ("optimize 1% --max-pool 32 --se 95%", ["sensitivity", "are missed", "each number of rounds"]),
@@ -117,6 +119,8 @@ def test_csv(run):
         ("optimize 2% --colour", "no option --colour"),
         ("optimize 2% --max-pool many", "--max-pool"),
         ("optimize 2% --digits 0", "digits"),
+        ("optimize 2% --max-pool 1e3", "plain digits"),
+        ("cost 9,3 2% --se .9,.8", "repeat the option"),
         ("cost 10,3 2%", "divide"),
         ("transitions -1", "1 or more"),
         ("continuous 0.3 --k 3", "no minimum"),

@@ -101,3 +101,36 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         write_whole(target, b"new")
     assert target.read_text() == "old"
     assert list(tmp_path.iterdir()) == [target]
+
+
+P = sympy.Symbol("p")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: Tree.of(5),
+        lambda: Tree.of([5, "4"]),
+        lambda: symnest.trace((4, 2), None),
+        lambda: symnest.cost((9, 3), sympy.Matrix([0.1])),
+        lambda: symnest.cost((9, 3), P > 0),
+        lambda: symnest.cost((3,), P, se=0.3, sp=0.3),
+        lambda: symnest.cost((P, 0), 0.02),
+        lambda: symnest.cost((9, 3), np.ma.array([0.02, 0.5], mask=[0, 1])),
+        lambda: symnest.cost((9, 3), [Fraction(1, 10**400)]),
+        lambda: symnest.cost((9, 3), 0.02, se={0.9, 0.8, 0.99}),
+        lambda: symnest.transitions(np.array(0.02)),
+        lambda: symnest.distribution(Tree.of([2, 3]), 0.1),
+    ],
+)
+def test_the_wrong_kind_of_argument(call):
+    with pytest.raises(InputError):
+        call()
+
+
+def test_an_expression_that_cancels_is_a_prevalence_like_any_other():
+    tiny = 1 - sympy.exp(-sympy.Rational(1, 10**30))
+    assert symnest.optimize(tiny, max_pool=32).pools == symnest.optimize("1e-30", max_pool=32).pools
+    assert symnest.phases(symnest.lambda_exact(40), 0.5, max_pool=12)[0].pools == (12, 3)
+    assert symnest.continuous(tiny, 2).cost == pytest.approx(symnest.continuous("1e-30", 2).cost, rel=1e-14)
+    assert symnest.optimize(1 - tiny, max_pool=32).pools == ()

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from symnest.model.errors import InputError
-from symnest.model.limits import MAX_DRAWN_POOL, whole_number
+from symnest.model.limits import MAX_DRAWN_POOL, read_people, whole_number
 from symnest.model.strategy import Pools, Tree, describe, read_pools
 from symnest.numeric.counts import Distribution
 from symnest.search.comparison import Comparison
@@ -62,10 +62,7 @@ def plot_tree(strategy: Any, infected: Iterable[int] | None = None, ax: Axes | N
     """Pool sizes or a `Tree`, drawn round by round. With `infected`, people numbered from 0, it shows that run."""
     tree = strategy.checked() if isinstance(strategy, Tree) else Tree.chain(read_pools(strategy))
     whole_number(tree.size, "The first pool of a drawing", most=MAX_DRAWN_POOL)
-    ill = {
-        whole_number(x, "A person's number", least=0, most=tree.size - 1)
-        for x in (() if infected is None else infected)
-    }
+    ill = read_people(() if infected is None else infected, tree.size)
     ax, tests = axes(ax, height=2.9), 0
     size = min(7, 200 / tree.size)
     stack = [(tree, 0, 1, True, 0.0)]

@@ -193,7 +193,7 @@ def appendix_c() -> Steps:
     yield stated(
         identity(at_optimum(entries[0, 0], 1), diagonal.subs(i, 1), why="With p = μ^(−k−1) and m_j = μ^(k−j+1): H_11,")
     )
-    yield stated(identity(at_optimum(entries[1, 1], i - 1), diagonal, why="H_ii,"))
+    yield stated(identity(at_optimum(entries[1, 1], i - 1), diagonal, why="H_(ii),"))
     yield stated(identity(at_optimum(entries[0, 1], i), beside, why="and H_(i,i+1)."))
     y = IndexedBase("y")
     form = Sum(diagonal * (y[i] / mu**i) ** 2, (i, 1, k)) + 2 * Sum(

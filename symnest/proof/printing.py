@@ -26,6 +26,8 @@ def _wrapped(side: Any) -> list[str]:
     lines = [""]
     for index, term in enumerate(side.as_ordered_terms()):
         text = latex(term)
+        if len(text) > 3 * _LINE:
+            return [r"\text{an expression too wide for the page; the verify command prints it}"]
         if lines[-1] and len(lines[-1]) + len(text) > _LINE:
             lines.append("{}")
         lines[-1] += (" " if text.startswith("-") else " + ") * bool(index) + text

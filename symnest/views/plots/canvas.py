@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from symnest.model.errors import InputError
 
@@ -42,6 +42,7 @@ def prevalence_axis(ax: Axes) -> None:
     low, high = ax.get_xlim()
     if high > 10 * low:
         ax.xaxis.set_minor_formatter(NullFormatter())
+        ax.xaxis.set_major_locator(LogLocator(numticks=5 if high > 1e5 * low else 9))
     else:
         ax.set(xscale="linear")
         ax.locator_params(axis="x", nbins=4)

@@ -228,5 +228,6 @@ def derive(name: str, k: int | None = None, *, se: Any = None, sp: Any = None) -
     if se is not None or sp is not None:
         if name not in ("cost", "variance", "assay"):
             raise InputError(f"{name} is for a perfect assay. Drop --se and --sp, or derive cost, variance or assay.")
-        rates = vars(Assay.read(se, sp))
+        assay = Assay.read(se, sp)
+        rates = {"se": assay.se, "sp": assay.sp}
     return Derivation(list(_TOPICS[name](_Request(optional_whole_number(k, "k", most=MAX_DERIVED_STAGES), rates))))

@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 from decimal import Decimal
+from fractions import Fraction
 
+import oracles
 import pytest
 import sympy
 
@@ -101,6 +103,17 @@ def test_each_derivation_prints(run, name, k):
 def test_the_sympy_format_reads_back(run):
     formula = json.loads(run("derive cost --k 1 --json"))["formulas"][0]["formula"]
     assert sympy.sympify(formula).subs({"m1": 2, "p": sympy.Rational(1, 2)}) == sympy.Rational(5, 4)
+
+
+@pytest.mark.parametrize(
+    ("topic", "name", "figure"), [("cost", "D", "cost"), ("variance", "variance", "variance"), ("assay", "ppv", "ppv")]
+)
+def test_a_derivation_with_given_rates_matches_enumeration(run, topic, name, figure):
+    rows = json.loads(run(f"derive {topic} --k 2 --se .9 --se .8 --se .7 --sp 95% --json"))["formulas"]
+    formula = sympy.sympify(next(row["formula"] for row in rows if row["name"] == name))
+    p, se = Fraction(1, 7), [Fraction(n, 10) for n in (9, 8, 7)]
+    truth = oracles.enumerate_procedure(oracles.chain_tree((4, 2)), p, se, Fraction(19, 20))
+    assert formula.subs({"m1": 4, "m2": 2, "p": p}) == truth[figure]
 
 
 def test_csv(run):

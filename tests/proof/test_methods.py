@@ -55,6 +55,18 @@ def test_identity(left, right, status):
     assert identity(left, right, why="").status == status
 
 
+@pytest.mark.parametrize(
+    ("right", "status"),
+    [(k * (k + 1) / 2, "proved"), (k * (k + 1) / 2 + 1, "undecided"), (k**2, "undecided")],
+    ids=["true", "wrong base", "wrong step"],
+)
+def test_induction_needs_its_base_and_its_step(monkeypatch, right, status):
+    # Sampling would refute these before the induction is tried.
+    monkeypatch.setattr("symnest.proof.identities._instances", lambda *_: ())
+    step = identity(Sum(j, (j, 1, k)), right, why="")
+    assert (step.status, step.method == "induction") == (status, status == "proved")
+
+
 def test_identity_uses_the_given_range():
     assert identity(log((1 - x) ** 2), 2 * log(1 - x), [x > 0, x < 1], why="").status == "proved"
 

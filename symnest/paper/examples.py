@@ -81,7 +81,9 @@ def inspected_range() -> Steps:
     )
 
 
-@inspected_range.corrected("It does so down to p = 0.006, as the caption of Table 1 says.", kind=SLIP)
+@inspected_range.corrected(
+    "At the p of Table 1 it does so down to 0.006, as the caption says, except at p = 0.04.", kind=SLIP
+)
 def _inspected_range_corrected() -> Steps:
     yield uses(inspected)
 

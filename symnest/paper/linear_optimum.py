@@ -215,9 +215,7 @@ def infected_per_pool() -> Steps:
     yield counterexample(first * p >= HALF, {kappa: 9, p: exp(-10)}, why="It holds less than half of one.")
 
 
-@infected_per_pool.corrected(
-    "The mean is m_1·p = 1/e. Pools with several infected people are still common, as the remark says.", kind=SLIP
-)
+@infected_per_pool.corrected("The mean is m_1·p = 1/e.", kind=SLIP)
 def _infected_per_pool_corrected() -> Steps:
     first = calculus.linearized_optimum(k, exp(-k - 1))[0].at(1)
     yield identity(first * exp(-k - 1), 1 / E, why="At the best k, where p = e^(−k−1).")

@@ -1,7 +1,7 @@
 """The variance of the number of tests.
 
 A perfect assay has a closed form. Any assay and any tree have a recursion whose terms are all
-nonnegative, so floats lose nothing in it. The claim `variance` proves both from the procedure.
+nonnegative, so floats lose nothing in it. The claims `variance` and `assay-variance` prove them from the procedure.
 """
 
 from itertools import pairwise

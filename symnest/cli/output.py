@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
-TEXT_DIGITS = 7
+from symnest.model.display import TEXT_DIGITS
+
 _WIDEST_TABLE = 400
 
 

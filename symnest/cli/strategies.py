@@ -9,6 +9,7 @@ from typer import Option
 import symnest
 from symnest.cli.options import Digits, Json, MaxPool, MaxStages, MinSensitivity, PoolSizes, Se, Sp, Words, prevalence
 from symnest.cli.output import rounds, say, scaled, show_json, show_table, text_digits
+from symnest.model.assay import Assay
 from symnest.model.display import trimmed
 from symnest.model.strategy import describe
 
@@ -27,12 +28,6 @@ _LABELS = {
     "basis": "basis",
 }
 _MISSES = "With a sensitivity below 1, pools at high p save tests only by missing infections; see --min-sensitivity."
-
-
-def _rounds_given(se: list[str] | None, sp: list[str] | None) -> int:
-    """How many per-round values there are; 0 if one value serves all rounds."""
-    count = max(len(se or ()), len(sp or ()))
-    return count if count > 1 else 0
 
 
 def _show(result: symnest.Evaluation, digits: int | None) -> dict[str, Any]:
@@ -68,7 +63,7 @@ def optimize(
     if json:
         return show_json(best.as_json())
     fields = _show(best, digits)
-    if (given := _rounds_given(se, sp)) and (max_stages is None or given < max_stages):
+    if (given := Assay.read(se, sp).rounds) and (max_stages is None or given < max_stages):
         say(f"The {given} per-round values limit the search to {given} rounds.")
     if splits == "any":
         equal = f"the best equal splits, {best.equal_splits.description}, which cost {fields['equal_splits']['cost']}"
@@ -92,7 +87,7 @@ def cost(pools: PoolSizes, p: Words, se: Se = None, sp: Sp = None, digits: Digit
     if json:
         return show_json(result.as_json())
     _show(result, digits)
-    if (given := _rounds_given(se, sp)) > result.stages:
+    if (given := Assay.read(se, sp).rounds) and given > result.stages:
         say(f"Only the first {result.stages} of the {given} per-round values apply: round i uses the i-th.")
 
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
+TEXT_DIGITS = 7
+
 
 def trimmed(decimal: str) -> str:
     """Without trailing zeros."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symnest.model.assay import Assay
+from symnest.model.assay import PERFECT, Assay
 from symnest.model.errors import InputError
 from symnest.model.limits import MAX_ARRAY_POOL_EXPONENT
 from symnest.model.reading import read_probability
@@ -144,7 +144,7 @@ def _least_cost(p: Floats) -> Floats:
     for index, value in zip(np.arange(best.size)[where], p, strict=True):
         exact = Prevalence(Fraction(value))
         tree = Tree.chain(family_member(Boundaries().phase(exact)))
-        best[index] = float(measure(tree, exact, Assay())["cost"].number())
+        best[index] = float(measure(tree, exact, PERFECT)["cost"].number())
     return best
 
 

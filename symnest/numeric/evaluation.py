@@ -7,12 +7,12 @@ from typing import Any
 
 from flint import arb
 
-from symnest.model.assay import Assay
+from symnest.model.assay import PERFECT, Assay
 from symnest.model.display import latex_number, latex_strategy, latex_table
 from symnest.model.strategy import Pools, Tree, describe
 from symnest.numeric import kernels
 from symnest.numeric.prevalence import Prevalence
-from symnest.numeric.real import Real, ball, shared
+from symnest.numeric.real import BallMath, Real, ball, shared
 from symnest.numeric.results import Result
 from symnest.numeric.tally import tally, variance
 
@@ -27,8 +27,14 @@ def overall_sensitivity(tree: Tree, assay: Assay) -> Fraction:
     return share
 
 
-def linearized_cost(pools: Pools, p: Any, number: Callable[[int], Any]) -> Any:
-    sizes = [number(size) for size in (*pools, 1)]
+def real_size_cost(sizes: list[arb], log_q: arb) -> arb:
+    """D_k for pool sizes that need not be whole, with a perfect assay."""
+    rates = [1, *(kernels.infected(size, log_q, BallMath) for size in sizes)]
+    return sum(map(kernels.stage_cost, rates, [*sizes, arb(1)]))
+
+
+def _linearized_cost(pools: Pools, p: arb) -> arb:
+    sizes = [arb(size) for size in (*pools, 1)]
     retests = (kernels.linearized_stage(parent, child, p) for parent, child in pairwise(sizes))
     return sum(retests, kernels.stage_cost(1, sizes[0]))
 
@@ -91,10 +97,10 @@ class Evaluation(Result):
         self.tree: Tree = strategy if isinstance(strategy, Tree) else Tree.chain(strategy)
         self.pools: Pools | None = None if isinstance(strategy, Tree) else strategy
         self.stages: int = self.tree.stages
-        (assay or Assay()).require_rounds(self.stages)
-        self._figures = measure(self.tree, p, assay or Assay())
+        (assay or PERFECT).require_rounds(self.stages)
+        self._figures = measure(self.tree, p, assay or PERFECT)
         if not isinstance(strategy, Tree):
-            self._figures["linearized"] = Real(lambda: linearized_cost(strategy, p.ball(), arb), p.detail)
+            self._figures["linearized"] = Real(lambda: _linearized_cost(strategy, p.ball()), p.detail)
 
     @property
     def description(self) -> str:

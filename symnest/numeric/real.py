@@ -11,7 +11,6 @@ from typing import Any
 from flint import arb, ctx, fmpq, fmpz
 
 from symnest.model.display import trimmed
-from symnest.model.limits import MAX_DIGITS, read_digits
 
 DEFAULT_DIGITS = 15
 _GUARD_BITS = 40
@@ -139,10 +138,8 @@ class Real:
     def mpf(self, digits: int) -> Any:
         return to_mpf(self._rounded(digits)[0])
 
-    def number(self, digits: int | None = None) -> Any:
-        """An mpf good to `digits`. Without `digits` a float, unless it is out of a float's range."""
-        if digits is not None:
-            return self.mpf(read_digits(digits, MAX_DIGITS))
+    def number(self) -> Any:
+        """A float, or an mpf if it is out of a float's range."""
         value = self._rounded(20)[0]
         if value.is_zero() or sys.float_info.min <= abs(value) <= sys.float_info.max:
             return float(value)

@@ -13,10 +13,11 @@ import mpmath
 from flint import arb, ctx
 from mpmath import mp
 
-from symnest.model.display import latex_number, latex_table
+from symnest.model.display import TEXT_DIGITS, latex_number, latex_table
 from symnest.model.errors import InputError
 from symnest.model.limits import MAX_CONTINUOUS_WORK, MAX_POOLED_STAGES, optional_whole_number, read_digits
 from symnest.numeric import kernels
+from symnest.numeric.evaluation import real_size_cost
 from symnest.numeric.prevalence import Prevalence
 from symnest.numeric.real import DEFAULT_DIGITS, BallMath, Real, precisions, shared, sign, to_mpf
 from symnest.numeric.results import Result
@@ -118,9 +119,7 @@ class _Minimum:
         self.p, self.k, self.sizes = p, k, shared(sizes)
 
     def cost(self) -> arb:
-        sizes = [*self.sizes(), arb(1)]
-        rates = [1, *(kernels.infected(size, self.p.log_q(), BallMath) for size in sizes[:-1])]
-        return sum(map(kernels.stage_cost, rates, sizes))
+        return real_size_cost(self.sizes(), self.p.log_q())
 
     def beats(self, other: "_Minimum | None") -> bool:
         return other is None or sign(lambda: other.cost() - self.cost(), 0) > 0
@@ -206,7 +205,8 @@ def continuous(p: Any, k: int | None = None, *, digits: int | None = None) -> Co
     found = _minimum(prevalence, k)
     if found is None:
         raise InputError(
-            f"D_{k} has no minimum at p = {prevalence.real.short(7)}: the cost keeps falling as the first pool "
+            f"D_{k} has no minimum at p = {prevalence.real.short(TEXT_DIGITS)}: the cost keeps "
+            "falling as the first pool "
             "grows, toward that of a round less. Leave k out to get the best one."
         )
     return ContinuousOptimum(found, found.beats(_minimum(prevalence, k - 1)), digits)

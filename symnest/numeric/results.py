@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, TypeVar, overload
 
+from symnest.model.display import TEXT_DIGITS
 from symnest.model.limits import MAX_DIGITS, read_digits
 from symnest.numeric.real import DEFAULT_DIGITS, Real
 
@@ -36,7 +37,7 @@ class Result:
         return value.number() if self._digits is None else value.mpf(self._digits)
 
     def _shown(self, value: Real) -> str:
-        return value.short(self._digits or 7)
+        return value.short(self._digits or TEXT_DIGITS)
 
     def as_json(self, digits: int | None = None) -> dict[str, Any]:
         """The object that the command prints with `--json`."""

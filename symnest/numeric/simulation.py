@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from symnest.model import limits
 from symnest.model.assay import Assay
-from symnest.model.display import latex_number, latex_table
+from symnest.model.display import TEXT_DIGITS, latex_number, latex_table
 from symnest.model.errors import InputError
 from symnest.model.strategy import Pools, Tree, read_pools, short_pool
 from symnest.numeric.prevalence import Prevalence
@@ -36,7 +36,7 @@ class Simulation(Result):
         return {name: getattr(self, name) for name in names} | {"cost": Real.exact(Fraction(self.tests, self.people))}
 
     def _listed(self) -> dict[str, Any]:
-        return {name: value for name, value in self.as_json(7).items() if name not in ("pools", "seed")}
+        return {name: value for name, value in self.as_json(TEXT_DIGITS).items() if name not in ("pools", "seed")}
 
     def __repr__(self) -> str:
         return f"<Simulation {', '.join(f'{name}={value}' for name, value in self._listed().items())}>"

@@ -116,8 +116,9 @@ def sturm_signs(expression: Expr, item: Range) -> frozenset[int] | None:
     ends = item.low, item.high
     if not (all(end.is_Rational or end.is_infinite for end in ends) and expression.is_polynomial(item.symbol)):
         return None
-    if not is_tractable(expression) or not (polynomial := Poly(expression, item.symbol)).domain.is_Numerical:
+    if not is_tractable(expression):
         return None
+    polynomial = Poly(expression, item.symbol)
     if not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ) or polynomial.is_zero:
         return None
     constant, factors = polynomial.sqf_list()

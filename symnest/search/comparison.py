@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from symnest.model.errors import InputError
 from symnest.model.limits import MIN_COMPARE_EXPONENT
 from symnest.model.strategy import Pools, Tree, describe, geometric
 from symnest.numeric import kernels
-from symnest.numeric.evaluation import measure
+from symnest.numeric.evaluation import measure, real_size_cost
 from symnest.numeric.prevalence import Prevalence
 from symnest.numeric.real import BallMath, Real, sign
 from symnest.numeric.results import Result, Rows
@@ -95,9 +94,7 @@ def _finucan(p: Prevalence) -> Procedure:
         return kernels.linearized_optimum(arb(k), p.ball())[0]
 
     def cost() -> arb:
-        sizes = [ratio() ** n for n in range(k, -1, -1)]
-        retests = (kernels.stage_cost(kernels.infected(a, p.log_q(), BallMath), b) for a, b in pairwise(sizes))
-        return sum(retests, kernels.stage_cost(1, sizes[0]))
+        return real_size_cost([ratio() ** n for n in range(k, 0, -1)], p.log_q())
 
     return Procedure("Finucan", f"real sizes in ratio {Real(ratio).decimal(4)}", k + 1, Real(cost, p.detail))
 

@@ -15,7 +15,7 @@ from flint import ctx
 
 from symnest.model import limits
 from symnest.model.assay import Assay
-from symnest.model.display import latex_number, latex_strategy, latex_table
+from symnest.model.display import TEXT_DIGITS, latex_number, latex_strategy, latex_table
 from symnest.model.errors import InputError
 from symnest.model.strategy import Pools, Tree, describe, family_member
 from symnest.numeric.prevalence import Prevalence
@@ -197,7 +197,8 @@ def phases(
         start = 0 if 0 < (constraints.max_pool or 0) <= limits.MAX_PHASE_POOL_FROM_ZERO else _DEFAULT_START
     low, high = Prevalence.read(start), Prevalence.read(end)
     if sign(lambda: high.ball() - low.ball(), low.detail + high.detail) <= 0:
-        raise InputError(f"The range from {low.real.short(7)} to {high.real.short(7)} is empty. Lower --from.")
+        ends = " to ".join(x.real.short(TEXT_DIGITS) for x in (low, high))
+        raise InputError(f"The range from {ends} is empty. Lower --from.")
     if constraints.max_pool is None and float(low) < float(f"1e-{limits.MIN_PHASE_EXPONENT}"):
         raise InputError(
             "Without a pool limit the phases never end as p falls. "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
@@ -129,7 +130,7 @@ class _Request:
         largest = self._pool_limit(limits.MAX_IMPERFECT_TREE_POOL[stages], case)
 
         def rows() -> list[Tree]:
-            free = replace(self.constraints, min_sensitivity=0 * self.constraints.min_sensitivity)
+            free = replace(self.constraints, min_sensitivity=Fraction(0))
             return list(dict.fromkeys(self._imperfect_tree(free, largest, n) for n in range(1, stages + 1)))
 
         return Optimum(self._imperfect_tree(self.constraints, largest, stages), "search", self, rows)
